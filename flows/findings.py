@@ -13,9 +13,9 @@ from rich.table import Table
 from flows.outlook import print_outlook, print_table
 from flows.output import console, printable
 from srgm_lib.charts.mean_value import TAIL
-from srgm_lib.fitting import FEWEST_FAILURES
+from srgm_lib.fitting.fits import FEWEST_FAILURES
+from srgm_lib.fitting.selection import RIVAL, RULED_OUT
 from srgm_lib.models import CURVES
-from srgm_lib.selection import RIVAL, RULED_OUT
 from tasks.analysis.project import Analysis
 from tasks.analysis.release_wording import amount, roughly
 from tasks.wording import counted

@@ -12,10 +12,11 @@ The names in `__all__` are the library's interface. Its modules are not.
 from srgm_lib.charts import Chart, mean_value_chart, rate_chart
 from srgm_lib.curves import Curve, Draws, curve
 from srgm_lib.data import DataError, FailureCounts, FailureData, FailureTimes
-from srgm_lib.fitting import Fit, fit
+from srgm_lib.fitting.fits import Fit, fit
+from srgm_lib.fitting.goodness import Goodness
+from srgm_lib.fitting.intervals import Interval
+from srgm_lib.fitting.selection import Comparison, compare, fit_all
 from srgm_lib.forecasting import Band, Forecast, Score, forecast
-from srgm_lib.goodness import Goodness
-from srgm_lib.intervals import Interval
 from srgm_lib.models import MODEL_NAMES
 from srgm_lib.release import (
     ReleaseAdvice,
@@ -26,7 +27,6 @@ from srgm_lib.release import (
     reliability,
     reliability_band,
 )
-from srgm_lib.selection import Comparison, compare, fit_all
 from srgm_lib.trend import RunningTrend, TrendTest, TrendTests, running_trend, trend_tests
 
 __all__ = [

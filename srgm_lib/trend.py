@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import chdtr, chdtrc, ndtr, ndtri, stdtr, xlogy
 
 from srgm_lib.data import FailureCounts, FailureData, FailureTimes, Floats, check_is_data, increments
-from srgm_lib.fitting import FEWEST_FAILURES
+from srgm_lib.fitting.fits import FEWEST_FAILURES
 
 if TYPE_CHECKING:
     import pandas as pd

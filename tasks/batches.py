@@ -13,7 +13,7 @@ import duckdb
 import pyarrow as pa
 
 from srgm_lib import DataError, Fit
-from srgm_lib.fitting import FEWEST_FAILURES
+from srgm_lib.fitting.fits import FEWEST_FAILURES
 from tasks.alerts.review import Finding, review_alerts
 from tasks.analysis.fits import fit_models, model_names
 from tasks.analysis.project import Analysis, analyse

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 
 from srgm_lib.data import Floats
-from srgm_lib.newton import STEP
 
 Formula = Callable[..., Floats]  # of time and parameters, which are numbers or columns that broadcast against it
 Values = tuple[Any, ...]  # parameters, as numbers or columns
 
+STEP = 1e-4  # of the finite differences of the search
 EDGE = 2 * STEP  # the nearest that the search comes to a limit, leaving room for its differences
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.special import betainc
 
 from srgm_lib.data import FailureTimes, Floats
-from srgm_lib.fitting import Fit
+from srgm_lib.fitting.fits import Fit
+from srgm_lib.fitting.selection import Comparison
 from srgm_lib.forecasting import Forecast
 from srgm_lib.forecasting import forecast as make_forecast
 from srgm_lib.release.plan import ReleasePlan, Verdict, is_falling, plan_releases, suits
@@ -17,7 +18,6 @@ from srgm_lib.release.policy import ReleasePolicy
 from srgm_lib.release.prospect import Prospect
 from srgm_lib.release.reliability import curve_of
 from srgm_lib.release.search import Search
-from srgm_lib.selection import Comparison
 from srgm_lib.trend import TrendTests, trend_tests
 
 DRAWS = 240

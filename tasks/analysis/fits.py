@@ -9,8 +9,8 @@ import pyarrow as pa
 from pydantic import AfterValidator, Field, PositiveFloat
 
 from srgm_lib import Comparison, FailureData, Fit, TrendTests, compare, fit, running_trend, trend_tests
+from srgm_lib.fitting.selection import suitable_models
 from srgm_lib.models import model_named
-from srgm_lib.selection import suitable_models
 from tasks.analysis.series import Series
 from warehouse.section import OneOrMany, Section
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_POINTS, TREND_TESTS

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from srgm_lib import FailureCounts
-from srgm_lib.fitting import FEWEST_FAILURES
+from srgm_lib.fitting.fits import FEWEST_FAILURES
 from srgm_lib.forecasting import Forecast, forecast
 from srgm_lib.forecasting.blend import Kind
 from tasks.analysis.series import WHOLE_PROJECT, Series

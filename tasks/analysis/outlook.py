@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pyarrow as pa
 
-from srgm_lib.selection import Comparison
+from srgm_lib.fitting.selection import Comparison
 from tasks.analysis.fits import trends
 from tasks.analysis.forecasts import forecast_series, forecast_tables
 from tasks.analysis.release import release_tables

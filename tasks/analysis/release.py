@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from srgm_lib.fitting.selection import Comparison
 from srgm_lib.forecasting import Forecast
 from srgm_lib.release import ReleaseAdvice, ReleasePlan, ReleasePolicy, advise_release
-from srgm_lib.selection import Comparison
 from srgm_lib.trend import TrendTests
 from tasks.analysis.release_settings import ReleaseSettings
 from tasks.analysis.release_wording import Wording, date_at, life_cycle_problem

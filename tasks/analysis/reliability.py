@@ -3,10 +3,10 @@
 import numpy as np
 import pyarrow as pa
 
+from srgm_lib.fitting.selection import Comparison
 from srgm_lib.forecasting import Forecast
 from srgm_lib.release import reliability_band
 from srgm_lib.release.advice import credible_fits
-from srgm_lib.selection import Comparison
 from tasks.analysis.forecasts import horizons_of
 from tasks.analysis.series import Series
 from warehouse.tables.forecasts import RELIABILITY_POINTS

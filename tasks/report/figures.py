@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from srgm_lib.selection import RULED_OUT
+from srgm_lib.fitting.selection import RULED_OUT
 from tasks.report.reading import Columns, Row
 from tasks.report.series import WEEK, Floats, ShownSeries
 

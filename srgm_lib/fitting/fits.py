@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from srgm_lib.curves import Curve, Draws
 from srgm_lib.data import FailureData, Floats, check_is_data
-from srgm_lib.estimation import Estimate, NoEstimate, estimate
-from srgm_lib.goodness import Goodness
-from srgm_lib.intervals import Interval
+from srgm_lib.fitting.estimation import Estimate, NoEstimate, estimate
+from srgm_lib.fitting.goodness import Goodness
+from srgm_lib.fitting.intervals import Interval
 from srgm_lib.models import model_named
 from srgm_lib.models.classic import flexible_weibull_with
 from srgm_lib.models.declaration import Model

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from srgm_lib.least_squares import Squares
-from srgm_lib.likelihood import Likelihood
+from srgm_lib.fitting.least_squares import Squares
+from srgm_lib.fitting.likelihood import Likelihood
+from srgm_lib.fitting.newton import Peak, maximise
 from srgm_lib.models import CURVES
 from srgm_lib.models.declaration import Model
-from srgm_lib.newton import Peak, maximise
 
 SMALLEST_GAIN = 5e-4  # of log-likelihood over a limit, for a peak to count as interior
 _NEAR_LIMIT = 0.01

@@ -7,8 +7,8 @@ import numpy as np
 
 from srgm_lib.curves import Curve, Draws
 from srgm_lib.data import FailureData
+from srgm_lib.fitting.regions import Z90, Parameters
 from srgm_lib.models import CURVES
-from srgm_lib.regions import Z90, Parameters
 
 _RUNAWAY = 1e6  # a bound this many times the estimate, or this small a part of it, is no bound
 _MOST_REMAINING = 100  # nor is this many times the failures seen a bound on the faults that remain

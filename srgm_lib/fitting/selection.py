@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from srgm_lib.data import FailureCounts, FailureData
-from srgm_lib.fitting import Fit, fit
-from srgm_lib.intervals import Interval
+from srgm_lib.fitting.fits import Fit, fit
+from srgm_lib.fitting.intervals import Interval
+from srgm_lib.fitting.regions import Z90
 from srgm_lib.models import MODELS
-from srgm_lib.regions import Z90
 
 if TYPE_CHECKING:
     import pandas as pd

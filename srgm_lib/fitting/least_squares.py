@@ -3,9 +3,9 @@
 import numpy as np
 
 from srgm_lib.data import Floats
+from srgm_lib.fitting.newton import Vector
+from srgm_lib.fitting.starts import grid
 from srgm_lib.models.declaration import Model, Values
-from srgm_lib.newton import Vector
-from srgm_lib.starts import grid
 
 _PRECISION = 1e5  # scales the objective so that the search's tolerance is a billionth of the sum of squares
 _ROUGH_POINTS = 24

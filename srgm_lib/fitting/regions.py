@@ -13,12 +13,11 @@ from scipy.special import ndtri, xlogy
 
 from srgm_lib.curves import named
 from srgm_lib.data import Floats, increments
-from srgm_lib.least_squares import Squares
-from srgm_lib.likelihood import Likelihood
+from srgm_lib.fitting.least_squares import Squares
+from srgm_lib.fitting.likelihood import Likelihood
+from srgm_lib.fitting.search import Search, Summit
 from srgm_lib.models import CURVES
-from srgm_lib.models.declaration import Model
-from srgm_lib.newton import STEP
-from srgm_lib.search import Search, Summit
+from srgm_lib.models.declaration import STEP, Model
 
 Z90 = float(ndtri(0.95))
 Parameters = dict[str, Any]  # by name: numbers, or columns of shape (count, 1)

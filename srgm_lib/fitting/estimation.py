@@ -10,15 +10,15 @@ import numpy as np
 
 from srgm_lib.curves import Curve, Draws
 from srgm_lib.data import FailureCounts, FailureData, FailureTimes
-from srgm_lib.effort_limits import Named, combine
-from srgm_lib.goodness import Goodness, goodness
-from srgm_lib.intervals import Interval, parameter_intervals, remaining_interval
-from srgm_lib.least_squares import Squares
-from srgm_lib.likelihood import likelihood
+from srgm_lib.fitting.effort_limits import Named, combine
+from srgm_lib.fitting.goodness import Goodness, goodness
+from srgm_lib.fitting.intervals import Interval, parameter_intervals, remaining_interval
+from srgm_lib.fitting.least_squares import Squares
+from srgm_lib.fitting.likelihood import likelihood
+from srgm_lib.fitting.regions import Parameters, Region, parameters_at, region
+from srgm_lib.fitting.search import Search, Summit
 from srgm_lib.models.classic import GOEL_OKUMOTO
 from srgm_lib.models.declaration import Model
-from srgm_lib.regions import Parameters, Region, parameters_at, region
-from srgm_lib.search import Search, Summit
 
 _OUT_OF_RANGE = (
     "its parameters are too large or too small to compute with; a unit of time near the data's span may help"

@@ -4,7 +4,7 @@ Such a model is Goel-Okumoto's with effort for a clock. If the effort curve or t
 limit, the two together make a curve that is one of the other models.
 """
 
-from srgm_lib.regions import Parameters
+from srgm_lib.fitting.regions import Parameters
 
 Named = tuple[str, Parameters]
 

@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 
 from srgm_lib.data import FailureData, FailureTimes, Floats
+from srgm_lib.fitting.newton import Vector
 from srgm_lib.models.declaration import Model
-from srgm_lib.newton import Vector
 
 # As shares of the time observed: geometric at first, and then even.
 _BIN_ENDS = np.concatenate([np.geomspace(1e-6, 0.1, 22), np.linspace(0.1, 1, 25)[1:]])

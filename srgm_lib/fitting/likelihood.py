@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import gammaln
 
 from srgm_lib.data import FailureCounts, FailureData, FailureTimes, Floats
+from srgm_lib.fitting.newton import Vector
+from srgm_lib.fitting.starts import binned, binned_starts, edge_starts, grid
 from srgm_lib.models.declaration import Model, Values
-from srgm_lib.newton import Vector
-from srgm_lib.starts import binned, binned_starts, edge_starts, grid
 
 _MOST_TIMES = 5000  # more failure times than this are condensed
 _RESOLVED = 1e-7  # a period's share of the total so far, below which a difference of mean values has too few digits

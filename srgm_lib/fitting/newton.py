@@ -13,8 +13,8 @@ from itertools import combinations
 import numpy as np
 
 from srgm_lib.data import Floats
+from srgm_lib.models.declaration import STEP
 
-STEP = 1e-4  # of the finite differences
 TOLERANCE = 1e-4  # stop when the next step promises less than this
 MOST_ITERATIONS = 300
 

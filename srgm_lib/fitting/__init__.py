@@ -1,0 +1,1 @@
+"""From failure data to a fit, its intervals, and the choice between fits."""
