@@ -20,9 +20,9 @@ import pyarrow.compute as pc
 from benchmarks.simulated_portfolio import write_portfolio
 from tests.support import quick_night
 from warehouse import tables
-from warehouse.reports import REPORTS, open_reports
+from warehouse.publishing.reports import REPORTS, open_reports
+from warehouse.publishing.writer import open_writer
 from warehouse.tables.definition import Keeps, with_values
-from warehouse.writer import open_writer
 
 
 def add_nights(store: Path, nights: int) -> None:

@@ -17,9 +17,9 @@ from typing import NamedTuple, TypeVar
 import pandas  # noqa: F401 (Arrow would import it on first use, inside the timing)
 
 from warehouse.engine import connect, literal
-from warehouse.ingest import ingest
-from warehouse.source_settings import SourceSettings
-from warehouse.store import Store
+from warehouse.settings import SourceSettings
+from warehouse.store.database import Store
+from warehouse.store.ingest import ingest
 
 MOST_RATIO = 3
 MOST_MEGABYTES = 1000

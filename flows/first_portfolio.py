@@ -13,10 +13,10 @@ import yaml
 from flows.inspection import figures
 from flows.reading_options import file_settings
 from warehouse.errors import ExportError, UserError
-from warehouse.exports.doubts import tally
-from warehouse.exports.survey import Judged, Survey, survey
-from warehouse.exports.words import counted, tidy
-from warehouse.source_settings import SourceSettings, is_url, shown_source
+from warehouse.exports.fields.words import counted, tidy
+from warehouse.issues.doubts import tally
+from warehouse.issues.survey import Judged, Survey, survey
+from warehouse.settings import SourceSettings, is_url, shown_source
 
 _LONGEST_NAME = 100
 _TOP = """\

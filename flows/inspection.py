@@ -8,14 +8,14 @@ from rich.table import Table
 from rich.text import Text
 
 from flows.output import console, printable
-from warehouse.exports.doubts import tally
-from warehouse.exports.instants import as_datetime
+from warehouse.exports.fields.instants import as_datetime
+from warehouse.exports.fields.words import counted, listed
 from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
-from warehouse.exports.survey import Judged, Survey
-from warehouse.exports.words import counted, listed
 from warehouse.history import TimeLog
-from warehouse.source_settings import SourceSettings
+from warehouse.issues.doubts import tally
+from warehouse.issues.survey import Judged, Survey
+from warehouse.settings import SourceSettings
 
 MOST_REASONS = 15
 MOST_FILES = 5

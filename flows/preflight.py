@@ -7,7 +7,7 @@ from flows.server import prepare_environment
 from tasks.alerts.delivery import check_destinations
 from tasks.settings import Portfolio
 from tasks.settings_file import load_portfolio
-from warehouse.manifest import read_manifest
+from warehouse.publishing.manifest import read_manifest
 
 
 def checked_portfolio(config: Path, projects: Sequence[str] = (), *, send_alerts: bool) -> Portfolio:

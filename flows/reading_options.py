@@ -9,7 +9,7 @@ import click
 from warehouse.errors import UserError
 
 if TYPE_CHECKING:
-    from warehouse.source_settings import SourceSettings
+    from warehouse.settings import SourceSettings
 
 Settings = TypeVar("Settings", bound="SourceSettings")
 

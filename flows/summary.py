@@ -13,7 +13,7 @@ from flows.output import console, printable
 from tasks.night import Summary
 from tasks.overview import Overview, project_cells, read_overview
 from tasks.wording import counted
-from warehouse.reports import open_reports
+from warehouse.publishing.reports import open_reports
 
 MOST_PROJECTS = 15
 MOST_REASONS = 8

@@ -12,7 +12,7 @@ from prefect.artifacts import create_markdown_artifact
 from tasks.night import Summary
 from tasks.overview import Overview, Row, project_cells, read_overview
 from warehouse.engine import Connection
-from warehouse.reports import open_reports
+from warehouse.publishing.reports import open_reports
 
 MOST_LISTED = 100
 MOST_PROJECT_ARTIFACTS = 100  # bounds the cost of the night on which every export goes stale at once

@@ -25,10 +25,10 @@ from tasks.settings import AnalysisSettings, Project
 from tasks.wording import counted
 from tasks.workers import WorkerLost, Workers
 from warehouse.errors import NightError, UserError, is_interrupt
-from warehouse.ingest import ingest, load_history
+from warehouse.publishing.writer import Writer
+from warehouse.store.ingest import ingest, load_history
 from warehouse.tables.definition import with_values
 from warehouse.tables.runs import PROJECT_RUNS
-from warehouse.writer import Writer
 
 MOST_SINGLE_PROJECTS = 50
 USUAL_BATCHES = 25

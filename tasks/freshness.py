@@ -12,7 +12,7 @@ from tasks import analysis
 from tasks.analysis.series import end_of_day
 from tasks.night import Night
 from tasks.settings import Project
-from warehouse.ingest import Ingested
+from warehouse.store.ingest import Ingested
 
 
 def is_stale(project: Project, ingested: Ingested, night: Night) -> bool:

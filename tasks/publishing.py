@@ -12,8 +12,8 @@ from tasks.batches import Work
 from tasks.night import Night, Outcome
 from tasks.settings import Portfolio
 from warehouse.errors import UserError
+from warehouse.publishing.writer import Writer
 from warehouse.tables.runs import RUNS
-from warehouse.writer import Writer
 
 
 def today(portfolio: Portfolio) -> date:

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from tasks.settings import Portfolio
 from tasks.workers import LocalWorkers, Workers, usable_cores
 from warehouse.errors import NightError
-from warehouse.writer import Writer, open_writer
+from warehouse.publishing.writer import Writer, open_writer
 
 
 def _start_workers(portfolio: Portfolio) -> Workers:

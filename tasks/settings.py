@@ -17,8 +17,7 @@ from tasks.analysis.fits import FitSettings
 from tasks.analysis.outlook import OutlookSettings
 from tasks.analysis.series import SeriesSettings
 from warehouse.errors import UserError
-from warehouse.section import Section, Timezone
-from warehouse.source_settings import SourceSettings
+from warehouse.settings import Section, SourceSettings, Timezone
 
 LONGEST_NAME = 200
 MOST_KEPT_DAYS = 36_500

@@ -7,8 +7,8 @@ from pathlib import Path
 from tasks.analysis.series import Series, build_series, end_of_observation
 from tasks.secrets import prefect_secret
 from tasks.settings import Project
-from warehouse.exports.survey import survey
 from warehouse.history import History, IssueHistory
+from warehouse.issues.survey import survey
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from tasks.alerts.delivery import Delivery, check_destinations, deliver
 from tasks.batches import Work, in_batches
 from tasks.publishing import begin_night, publish_night, record_delivery
 from tasks.settings_file import load_portfolio
-from warehouse.reports import open_reports
-from warehouse.writer import open_writer
+from warehouse.publishing.reports import open_reports
+from warehouse.publishing.writer import open_writer
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"

@@ -1,30 +1,9 @@
-"""Everything that SQL can name. `python -m warehouse.catalogue` prints the reference in docs/tables.md."""
+"""`python -m warehouse.catalogue` prints the reference in docs/tables.md."""
 
-from collections.abc import Callable, Iterator
-
-from warehouse import history_views, tables
-from warehouse.forecast_views import FORECAST_OUTCOMES
-from warehouse.portfolio_view import PORTFOLIO
-from warehouse.tables.definition import Keeps, Table
-from warehouse.tables.runs import RUNS
-from warehouse.views import View
-
-DERIVED: tuple[View, ...] = (PORTFOLIO, FORECAST_OUTCOMES, *history_views.VIEWS)
-
-
-def all_views(scan: Callable[[str], str]) -> Iterator[View]:
-    """`scan` gives the SQL that reads the files listed under a name in the manifest."""
-    for table in tables.PUBLISHED:
-        latest = f"latest_{table.name}"
-        yield View(table.name, table.meaning, table.columns, scan(table.name))
-        if table is RUNS:
-            newest = "from runs where not backfill and status != 'interrupted' order by started_at desc limit 1"
-            yield View(latest, "The newest published run that was no backfill.", table.columns, newest)
-        elif table.keeps is Keeps.HISTORY:
-            yield View(latest, f"{table.meaning} Each project's newest rows only.", table.columns, scan(latest))
-        else:
-            yield View(latest, f"The same as {table.name}.", table.columns, scan(table.name))
-    yield from DERIVED
+from warehouse import tables
+from warehouse.tables.definition import Table
+from warehouse.views import DERIVED
+from warehouse.views.definition import View
 
 
 def _kept(relation: Table | View) -> str:

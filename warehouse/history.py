@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from warehouse.exports.coded import Coded
+    from warehouse.coded import Coded
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ def command(config: Path) -> None:
     """
     from tasks.publishing import oldest_kept
     from tasks.settings_file import load_portfolio
-    from warehouse.manifest import published_manifest
-    from warehouse.writer import open_writer
+    from warehouse.publishing.manifest import published_manifest
+    from warehouse.publishing.writer import open_writer
 
     portfolio = load_portfolio(config)
     before = published_manifest(portfolio.folder)

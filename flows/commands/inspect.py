@@ -30,8 +30,8 @@ def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any], proj
 
     from flows.inspection import figures, print_inspection
     from tasks.secrets import prefect_secret
-    from warehouse.exports.survey import survey
-    from warehouse.source_settings import SourceSettings
+    from warehouse.issues.survey import survey
+    from warehouse.settings import SourceSettings
 
     if project is None and not files:
         raise click.UsageError("Name an export, or a project of the portfolio with --project.")

@@ -19,7 +19,7 @@ def command(config: Path) -> None:
       srgm rebuild && srgm run
     """
     from tasks.settings_file import load_portfolio
-    from warehouse.recovery import rebuild_store
+    from warehouse.publishing.recovery import rebuild_store
 
     aside = rebuild_store(load_portfolio(config).folder)
     kept = f" The old file is now {aside}, and can be deleted." if aside else ""

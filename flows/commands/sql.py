@@ -25,7 +25,7 @@ def command(query: str, config: Path, output_format: str) -> None:
     from flows.output import print_rows
     from tasks.settings_file import load_portfolio
     from warehouse.errors import UserError
-    from warehouse.reports import open_reports
+    from warehouse.publishing.reports import open_reports
 
     if not query.strip("; \n\t"):
         raise UserError('The query is empty. Try: srgm sql "from portfolio"')

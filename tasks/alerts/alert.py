@@ -9,7 +9,7 @@ from tasks.alerts.settings import KINDS, Kind
 from tasks.analysis.evidence import ChartName
 from tasks.analysis.series import WHOLE_PROJECT
 from warehouse.engine import Connection
-from warehouse.store import Store
+from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERTS
 from warehouse.tables.definition import Table
 

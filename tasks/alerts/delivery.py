@@ -12,7 +12,7 @@ from tasks.analysis.evidence import WEEK, position_of
 from tasks.night import Night
 from tasks.settings import Portfolio, Project
 from tasks.wording import counted
-from warehouse.store import Store
+from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERTS, DELIVERIES
 
 SENDERS = 8  # destinations at once, so that a slow one holds up no other

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from tasks.alerts.alert import Watch, load_alerts, replace_rows
 from tasks.alerts.lifecycle import Finding, advance
 from tasks.night import Night
-from warehouse.store import Store
+from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERT_WATCHES, ALERTS
 
 __all__ = ["Finding", "retire_alerts", "review_alerts"]

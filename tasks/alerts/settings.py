@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BeforeValidator, Field
 
 from tasks.analysis.evidence import ChartName
-from warehouse.section import OneOrMany, Section
+from warehouse.settings import OneOrMany, Section
 
 Kind = Literal["surge", "project_failed", "stale_export", "lull"]
 KINDS: tuple[Kind, ...] = get_args(Kind)  # worst first

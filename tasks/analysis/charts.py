@@ -12,7 +12,7 @@ from srgm_lib.charts.chart import LEAST_SENSITIVITY, MOST_SENSITIVITY
 from tasks.analysis.evidence import WEEK, Drawn, Evidence, gather_evidence
 from tasks.analysis.fits import Comparison, ModelName
 from tasks.analysis.series import Series
-from warehouse.section import OneOrMany, Section
+from warehouse.settings import OneOrMany, Section
 from warehouse.tables.charts import BREACHES, CHART_POINTS
 
 __all__ = ["ChartSettings", "Evidence", "chart_tables", "draw_charts"]

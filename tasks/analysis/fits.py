@@ -12,7 +12,7 @@ from srgm_lib import Comparison, FailureData, Fit, TrendTests, compare, fit, run
 from srgm_lib.fitting.selection import suitable_models
 from srgm_lib.models import model_named
 from tasks.analysis.series import Series
-from warehouse.section import OneOrMany, Section
+from warehouse.settings import OneOrMany, Section
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_POINTS, TREND_TESTS
 
 __all__ = ["Comparison", "FitSettings", "ModelName", "compare", "fit_models", "fit_tables", "model_names", "trends"]

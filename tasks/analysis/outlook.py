@@ -11,7 +11,7 @@ from tasks.analysis.release import release_tables
 from tasks.analysis.release_settings import ReleaseSettings
 from tasks.analysis.reliability import reliability_table
 from tasks.analysis.series import Series
-from warehouse.section import Section
+from warehouse.settings import Section
 from warehouse.tables.forecasts import RELIABILITY_POINTS
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from srgm_lib.release.policy import LARGEST, ReleasePolicy
 from tasks.analysis.release_wording import life_cycle_problem
 from tasks.analysis.series import Series
 from warehouse.errors import UserError
-from warehouse.section import Section
+from warehouse.settings import Section
 
 DEFAULT_LIFE_DAYS = 3653  # ten years after the end of observation
 

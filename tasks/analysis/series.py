@@ -14,7 +14,7 @@ from pydantic import AfterValidator, BeforeValidator
 from srgm_lib import FailureCounts, FailureTimes
 from warehouse.errors import UserError
 from warehouse.history import CountLog, History, IssueHistory, TimeLog
-from warehouse.section import Section
+from warehouse.settings import Section
 
 WHOLE_PROJECT = "all"
 LONGEST_DAILY_FIT = 365  # days; longer histories are fitted as weekly counts

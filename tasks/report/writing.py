@@ -21,8 +21,8 @@ from tasks.report.reading import LARGEST_BATCH, Batch, Row, read_batches, read_l
 from tasks.workers import WorkerLost, Workers
 from warehouse.engine import Connection
 from warehouse.errors import WarehouseError
-from warehouse.manifest import published_manifest
-from warehouse.reports import open_reports
+from warehouse.publishing.manifest import published_manifest
+from warehouse.publishing.reports import open_reports
 
 LOCK_WAIT_SECONDS = 600
 _PACKAGE = Path(__file__).parent

@@ -14,7 +14,7 @@ import srgm_lib
 from flows.cli import srgm
 from flows.nightly import nightly
 from tasks.settings import Portfolio
-from warehouse.catalogue import all_views
+from warehouse.views import all_views
 
 
 def arguments(name, function):

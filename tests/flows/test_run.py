@@ -25,7 +25,7 @@ from tests.support import (
     srgm,
     write_portfolio,
 )
-from warehouse.lock import writer_lock
+from warehouse.publishing.lock import writer_lock
 
 
 def task_runs(api, flow_run_id):

@@ -11,13 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from warehouse.exports.cells import ITEM_BREAK, Cells
-from warehouse.exports.coded import Coded
-from warehouse.exports.dates import Dates
-from warehouse.exports.instants import DAY, EARLIEST, LATEST, MISSING, SECOND, Instants, tomorrow
-from warehouse.exports.limits import LONGEST_NAME
-from warehouse.exports.vocabulary import NO_VALUE, UNRESOLVED
-from warehouse.exports.words import fold, tidy
+from warehouse.coded import Coded
+from warehouse.exports.fields.cells import ITEM_BREAK, Cells
+from warehouse.exports.fields.dates import Dates
+from warehouse.exports.fields.instants import DAY, EARLIEST, LATEST, MISSING, SECOND, Instants, tomorrow
+from warehouse.exports.fields.limits import LONGEST_NAME
+from warehouse.exports.fields.vocabulary import NO_VALUE, UNRESOLVED
+from warehouse.exports.fields.words import fold, tidy
 
 # The columns of `events` that describe an issue. None means that its export has no such field.
 DESCRIBING = ("tracker_project", "issue_type", "status", "resolution", "priority", "severity")

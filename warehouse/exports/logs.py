@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warehouse.errors import ExportError
-from warehouse.exports.cells import Cells
-from warehouse.exports.words import quoted
+from warehouse.exports.fields.cells import Cells
+from warehouse.exports.fields.words import quoted
 from warehouse.history import CountLog, TimeLog
 
 Floats = NDArray[np.float64]

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from warehouse.errors import ExportError
-from warehouse.exports.cells import Cells
-from warehouse.exports.dates import read_dates
-from warehouse.exports.delimited import read_delimited
-from warehouse.exports.encodings import Encoding, detect_encoding
+from warehouse.exports.fields.cells import Cells
+from warehouse.exports.fields.dates import read_dates
+from warehouse.exports.fields.layout import Layout
+from warehouse.exports.fields.limits import LARGEST_FILE, in_units, release_memory
+from warehouse.exports.forms.delimited import read_delimited
+from warehouse.exports.forms.encodings import Encoding, detect_encoding
 from warehouse.exports.issues import DESCRIBING, DESCRIBING_LISTS, Issues, read_issues
-from warehouse.exports.layout import Layout
-from warehouse.exports.limits import LARGEST_FILE, in_units, release_memory
 from warehouse.exports.logs import Log, doubt_log, read_log
-from warehouse.source_settings import Columns, SourceSettings
+from warehouse.settings import Columns, SourceSettings
 
 _PREAMBLE = re.compile(r"(?:[\s\ufeff]+|//[^\r\n]*|```\w*|This XML file does not appear[^<]*)*")
 _JSON = re.compile(r"""\{\s*(["}]|$)|\[\s*([\[{\]]|$)""")
@@ -92,11 +92,11 @@ def _read_cells(path: Path, chosen_encoding: str | None, chosen: Columns) -> tup
     with path.open("rb") as file:
         head = file.read(2**14)
     if head.startswith(b"PAR1"):
-        from warehouse.exports.parquet_files import read_parquet
+        from warehouse.exports.forms.parquet_files import read_parquet
 
         return "Parquet", None, read_parquet(path, chosen)
     if head.startswith(b"PK\x03\x04"):
-        from warehouse.exports.workbooks import read_workbook
+        from warehouse.exports.forms.workbooks import read_workbook
 
         return "xlsx", None, read_workbook(path, chosen)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
@@ -112,7 +112,7 @@ def _read_cells(path: Path, chosen_encoding: str | None, chosen: Columns) -> tup
         what = "a login page" if login else "a web page, perhaps a login page,"
         raise ExportError(f"it is {what} in place of the export. Check the address, and sign in or renew the token.")
     if re.match(r"<[?!]|<[\w:]+[\s>]", text):
-        from warehouse.exports.xml_documents import read_xml
+        from warehouse.exports.forms.xml_documents import read_xml
 
         return "XML", encoding, read_xml(path, encoding.name, chosen)
     if _JSON.match(text):
@@ -126,7 +126,7 @@ def _read_cells(path: Path, chosen_encoding: str | None, chosen: Columns) -> tup
 
 def _read_json(path: Path, encoding: Encoding, chosen: Columns) -> tuple[Encoding, Cells]:
     """In some code pages a letter's second byte is a backslash, so a wrong guess breaks the syntax."""
-    from warehouse.exports.json_documents import read_json
+    from warehouse.exports.forms.json_documents import read_json
 
     try:
         return encoding, read_json(path, encoding.name, chosen)

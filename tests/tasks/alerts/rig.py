@@ -11,7 +11,7 @@ from tasks.batches import Work
 from tasks.night import Night
 from tasks.settings_file import load_portfolio
 from tests.support import InlineWorkers, query, quick_night, write_portfolio
-from warehouse.store import Store
+from warehouse.store.database import Store
 
 START = datetime(2024, 1, 1, tzinfo=UTC)
 

@@ -13,7 +13,7 @@ from tests.support import ROOT, eventually, srgm, write_portfolio
 from tests.tasks.alerts.conftest import SECRET
 from tests.tasks.alerts.rig import Rig, burst, day, steady, surging
 from warehouse.errors import UserError
-from warehouse.recovery import rebuild_store
+from warehouse.publishing.recovery import rebuild_store
 
 
 def sending_to(folder, *urls, on_disk=False, **alerts):

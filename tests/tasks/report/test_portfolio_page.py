@@ -8,7 +8,7 @@ from tasks.report.project_pages import Glance
 from tasks.report.reading import read_projects
 from tests.support import query
 from tests.tasks.report.cases import HOSTILE, LAST_DAY, listed_projects, overflows, text
-from warehouse.reports import open_reports
+from warehouse.publishing.reports import open_reports
 
 
 def test_what_needs_attention_comes_first_with_its_reason(visit, report, config):

@@ -17,7 +17,7 @@ from tasks.workers import WorkerLost
 from tests.samples import FEW_MODELS, write_log, write_tracker
 from tests.support import InlineWorkers, quick_night, srgm, write_portfolio
 from warehouse.errors import WarehouseError
-from warehouse.writer import open_writer
+from warehouse.publishing.writer import open_writer
 
 
 def contents(report):

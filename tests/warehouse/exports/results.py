@@ -1,6 +1,6 @@
 """A survey's result, in plain values."""
 
-from warehouse.exports.instants import as_datetime
+from warehouse.exports.fields.instants import as_datetime
 
 
 def values(column):

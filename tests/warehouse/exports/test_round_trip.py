@@ -8,9 +8,9 @@ from tests.support import DATA, needs_data
 from tests.warehouse.exports import forms
 from tests.warehouse.exports.results import created, values, verdicts
 from warehouse.errors import ExportError
-from warehouse.exports import delimited
-from warehouse.exports.survey import survey
-from warehouse.source_settings import SourceSettings
+from warehouse.exports.forms import delimited
+from warehouse.issues.survey import survey
+from warehouse.settings import SourceSettings
 
 EVERY_FORM = [pytest.param(name, form, id=form.__name__) for name, own in forms.FORMS.items() for form in own]
 

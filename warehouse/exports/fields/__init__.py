@@ -1,0 +1,1 @@
+"""What a column is called, and what its text means."""

@@ -1,0 +1,157 @@
+"""CSV and its kin, with any separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from warehouse.errors import ExportError
+from warehouse.exports.fields.cells import Cells, check_row_count
+from warehouse.exports.fields.layout import Layout, doubt_columns
+from warehouse.exports.fields.limits import LONGEST_CELL, LONGEST_LINE
+from warehouse.exports.forms.grid import Row, find_header, join_items, read_grid
+from warehouse.settings import Columns
+
+QUICK_FROM = 2**20  # bytes; a larger file is first tried as a perfectly regular one
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "^": "carets", "~": "tildes", ":": "colons"}
+_NO_SEPARATOR = "\x1e"
+_HEAD = 2**18
+
+
+def read_delimited(path: Path, encoding: str, chosen: Columns) -> Cells:
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
+    with path.open(encoding=encoding, errors="replace", newline="") as file:
+        head = file.read(_HEAD)
+        separator, above, layout = _dialect(head, chosen)
+        layout.checked()
+        cells, size = None, path.stat().st_size
+        with path.open("rb") as raw:
+            raw.seek(max(size - 4, 0))
+            open_ended = not raw.read().rstrip(b"\0 \x1a").endswith((b"\n", b"\r"))
+        if size >= QUICK_FROM and encoding.startswith("utf-8") and not above:
+            cells = _regular(path, separator, layout)
+        if cells:
+            cells = replace(cells, open_ended=open_ended)
+        else:
+            file.seek(0)
+            cells = read_grid(_rows(file, separator, size), above, layout, chosen, open_ended=open_ended)
+    separated = (f"Cells are separated by {_SEPARATORS.get(separator, 'spaces')}.",) * (separator != _NO_SEPARATOR)
+    warnings = doubt_columns(layout, islice(_first_rows(head, separator), above + 1, None), chosen)
+    return replace(cells, remarks=(*separated, *cells.remarks), warnings=warnings)
+
+
+def _first_rows(head: str, separator: str) -> Iterator[Row]:
+    yield from csv.reader(io.StringIO(head, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _dialect(head: str, chosen: Columns) -> tuple[str, int, Layout]:
+    """The separator under which the best header appears."""
+    first_line = re.split("[\r\n]", head, maxsplit=1)[0]
+    separators = sorted((mark for mark in _SEPARATORS if mark in head), key=first_line.count, reverse=True)
+    tried = []
+    for separator in (*separators, _NO_SEPARATOR, " "):
+        above, layout = find_header(_first_rows(head, separator), chosen)
+        if separator in " :" and len(layout.positions) < max(2, len(layout.names)):
+            continue  # these also occur inside names and in titles
+        tried.append((separator, above, layout))
+        if layout.usable and len(layout.positions) > 1 and not above:
+            break
+    separator, above, layout = max(tried, key=lambda each: each[2].merit)
+    return separator if len(layout.names) > 1 else _NO_SEPARATOR, above, layout
+
+
+def _rows(file: TextIO, separator: str, size: int) -> Iterator[Row]:
+    """Lines are watched, which is slower, only from the first fault on, or where one could be too long."""
+    done = 0
+    if size < LONGEST_LINE:
+        with suppress(csv.Error):
+            for row in csv.reader(file, delimiter=separator, skipinitialspace=True, strict=True):
+                yield row
+                done += 1
+            return
+        file.seek(0)
+    yield from islice(_watched_rows(file, separator), done, None)
+
+
+def _watched_rows(file: TextIO, separator: str) -> Iterator[Row]:
+    line, ended = "", False
+
+    def lines() -> Iterator[str]:
+        nonlocal line, ended
+        for line in iter(partial(file.readline, LONGEST_LINE), ""):
+            if len(line) == LONGEST_LINE:
+                raise csv.Error("limit")
+            yield line
+        ended = True
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
+    number = 0
+    while True:
+        number, first_line = number + 1, reader.line_num + 1
+        try:
+            yield next(reader)
+        except StopIteration:
+            return
+        except csv.Error as error:
+            if "limit" in str(error):
+                raise ExportError(
+                    f"row {number}: it is over the limit of {LONGEST_CELL:,} characters in a cell, or {LONGEST_LINE:,} "
+                    "in a line. Close its open quote, or export fewer fields."
+                ) from None
+            # Text after a closing quote, as in `"Save" fails`, is harmless while the row stays on its line.
+            row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [""])
+            if ended or reader.line_num != first_line or row[-1].endswith(("\n", "\r")):
+                raise ExportError(
+                    f"row {number}: a quoted cell is never closed, so the file was cut short or damaged. "
+                    "Export it again, or correct the quotes."
+                ) from None
+            yield row
+
+
+def _regular(path: Path, separator: str, layout: Layout) -> Cells | None:
+    """The cells, many times faster, of a file that has nothing but a header and whole rows. Else None."""
+    from pyarrow import csv as arrow_csv
+
+    names = [str(at) for at in range(len(layout.names))]
+    wanted = sorted({names[at] for positions in layout.positions.values() for at in positions})
+    with suppress(pa.ArrowInvalid), pa.OSFile(str(path)) as file:  # an open file: its name must not imply gzip
+        table = arrow_csv.read_csv(
+            file,
+            arrow_csv.ReadOptions(column_names=names, block_size=4 * 2**20, use_threads=False),
+            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())),
+        ).slice(1)
+        check_row_count(table.num_rows)
+        columns = {
+            field: join_items([table[names[at]] for at in positions]).combine_chunks()
+            for field, positions in layout.positions.items()
+        }
+        del table
+        anchors = columns[str(layout.anchor)]
+        starts = pc.utf8_is_digit(pc.utf8_slice_codeunits(anchors, 0, 1))
+        others = anchors.filter(pc.invert(starts))
+        if pc.all(pc.match_substring_regex(others, r"^\pL.*\d:\d\d"), min_count=0).as_py() and _quotes_pair(path):
+            return Cells(layout, columns, np.arange(2, len(anchors) + 2))
+    return None
+
+
+def _quotes_pair(path: Path) -> bool:
+    """Arrow takes an open quote at the end of a file as closed, and one after a space as a letter."""
+    quotes = 0
+    with path.open("rb") as file:
+        if re.search(rb'[,;\t|] +"', file.read(_HEAD).split(b"\n", 1)[0]):
+            return False
+        file.seek(0)
+        while chunk := file.read(2**18):
+            quotes += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord('"')))
+    return quotes % 2 == 0

@@ -1,0 +1,1 @@
+"""From rows to failures: merging, the failure rule, and doubts."""

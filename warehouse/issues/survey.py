@@ -1,0 +1,128 @@
+"""What a project's exports amount to, once they are merged and the failure rule is applied."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from warehouse.coded import Coded
+from warehouse.errors import ExportError
+from warehouse.exports.fields.instants import as_datetime
+from warehouse.exports.fields.words import listed
+from warehouse.exports.issues import Issues
+from warehouse.exports.logs import Log, merge_logs
+from warehouse.exports.reading import Export
+from warehouse.history import History, IssueHistory
+from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
+from warehouse.issues.merging import merge
+from warehouse.issues.rule import judge, stray_dates
+from warehouse.settings import SourceSettings
+from warehouse.sources.files import SecretReader, SourceFile, source_files
+
+
+@dataclass(frozen=True)
+class Judged:
+    issues: Issues
+    reasons: Coded  # None for a failure
+    vouched_until: datetime
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def is_failure(self) -> NDArray[np.bool_]:
+        return self.reasons.where(lambda reason: reason is None)
+
+    @property
+    def history(self) -> IssueHistory:
+        rows = np.flatnonzero(self.is_failure)
+        issues = self.issues
+        return IssueHistory.of(
+            issues.ids.take(rows),
+            issues.created[rows],
+            issues["releases"][rows],
+            issues["time_precision"][rows],
+            self.vouched_until,
+        )
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The sources as they are now, with nothing stored taken into account."""
+
+    exports: Sequence[tuple[str, Export]]  # by name
+    content: Judged | Log
+    written_at: datetime
+    warnings: tuple[str, ...]
+
+    @property
+    def history(self) -> History:
+        return self.content.history if isinstance(self.content, Judged) else self.content
+
+
+def survey(settings: SourceSettings, home: Path, secrets: SecretReader | None = None) -> Survey:
+    with source_files(settings, home, secrets) as files:
+        exports = [(file.name, file.read(settings)) for file in files]
+    extents = [Extent.of(export, name if len(files) > 1 else None) for name, export in exports]
+    content: Judged | Log | None = only_logs(exports)
+    warnings = tuple(warning for extent in extents for warning in extent.warnings)
+    if content is None:
+        parts = [issues_of(export).labelled(export=name, export_hash=name) for name, export in exports]
+        content = merge_and_judge(parts, extents, settings, written_at(files))
+        warnings += content.warnings
+    return Survey(exports, content, written_at(files), warnings)
+
+
+def written_at(files: Sequence[SourceFile]) -> datetime:
+    return datetime.fromtimestamp(max(file.written for file in files), UTC)
+
+
+def issues_of(export: Export) -> Issues:
+    assert isinstance(export.content, Issues)
+    return export.content
+
+
+def only_logs(exports: Sequence[tuple[str, Export]]) -> Log | None:
+    """The one log that these files form, or None if they hold issues."""
+    logs = [(name, export.content) for name, export in exports if not isinstance(export.content, Issues)]
+    if 0 < len(logs) < len(exports):
+        raise ExportError(f"{logs[0][0]} is an undated log, and other files have dates. Give it a project of its own.")
+    if len(logs) > 1 and any(export.layout.anchor == "time_between_failures" for _, export in exports):
+        raise ExportError(
+            f"{listed(name for name, _ in logs)}: times between failures do not say where each file begins. "
+            "Join them into one file."
+        )
+    return merge_logs(logs) if logs else None
+
+
+def merge_and_judge(
+    parts: Sequence[Issues], extents: Sequence[Extent], settings: SourceSettings, written: datetime
+) -> Judged:
+    """`parts` are in the order read."""
+    zone = ZoneInfo(settings.timezone)
+    merged = merge(Issues.joined(parts))
+    issues = merged.issues
+    reasons = judge(issues, settings.failures, zone)
+    doubts = (
+        *doubt_extent(extents, len(issues)),
+        *(doubt_every_row(issues, extents, settings.failures) if len(issues) else ()),
+        *doubt_issues(issues, reasons, settings.failures, zone),
+    )
+    return Judged(issues, reasons, _vouched_until(issues, zone) or written, (*merged.warnings, *doubts))
+
+
+def _vouched_until(issues: Issues, zone: ZoneInfo) -> datetime | None:
+    """The newest created or updated time. A midnight begins its day, so it vouches for one tick more."""
+    rows = np.flatnonzero(~stray_dates(issues.created))
+    if not len(rows):
+        return None
+    times = np.maximum(issues.created, issues.updated)[rows]
+    newest = as_datetime(times.max()).astimezone(zone)
+    tick = issues["time_precision"][rows[times == times.max()]].counts()
+    if min(tick) == 86400 or newest.time() == datetime.min.time():
+        midnight = newest.replace(hour=0, minute=0, second=0, microsecond=0)
+        newest = midnight + timedelta(seconds=min(tick))
+    return newest.astimezone(UTC)

@@ -1,0 +1,1 @@
+"""The one writer of a warehouse, and the files that readers see."""

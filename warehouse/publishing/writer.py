@@ -1,0 +1,159 @@
+"""The one writer of a warehouse: it stages a run's rows, and commits them all in one step."""
+
+import shutil
+import time
+import uuid
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from warehouse import tables
+from warehouse.engine import Connection, connect, read_parquet
+from warehouse.errors import WarehouseError
+from warehouse.publishing.compaction import MOST_SMALL_FILES, merged, trimmed
+from warehouse.publishing.files import ParquetFiles
+from warehouse.publishing.lock import writer_lock
+from warehouse.publishing.manifest import Manifest, check_files, read_manifest, write_manifest
+from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
+from warehouse.publishing.reports import refresh_reports
+from warehouse.store.database import Store
+from warehouse.tables.definition import Keeps, Table
+from warehouse.tables.runs import PROJECT_RUNS
+
+STAGING = "srgm-staging"  # it is deleted whole, so its name must be no folder of the user's
+KEEP_REPLACED_SECONDS = 4 * 86400  # a session opened on Friday still works on Monday
+
+
+class Writer:
+    def __init__(self, folder: Path, manifest: Manifest, store: Store) -> None:
+        self.folder, self.manifest, self.store = folder, manifest, store
+        self._parquet = ParquetFiles(folder)
+        self._staging = folder / STAGING / uuid.uuid4().hex
+        self._tidy()
+
+    def published(self, name: str) -> pa.Table | None:
+        """A published table or `latest_` table, whole."""
+        files = self.manifest.tables.get(name)
+        return pa.concat_tables(pq.ParquetFile(self.folder / file).read() for file in files) if files else None
+
+    def stage(self, results: Mapping[str, pa.Table]) -> None:
+        """Put rows on disk for the next `publish`. Safe from several threads."""
+        for name, rows in results.items():
+            if rows.num_rows:
+                (self._staging / name).mkdir(parents=True, exist_ok=True)
+                pq.write_table(rows, self._staging / name / f"{uuid.uuid4().hex}.parquet")
+
+    def publish(self, renewed: Collection[str] = (), ran: Collection[str] = (), *, backfill: bool = False) -> None:
+        """Commit the staged rows, and each table of the event store that has changed.
+
+        Staged rows take the place of the latest results of the `renewed` projects, and of the latest outcome of
+        those that `ran`. A backfill's rows join the history only.
+        """
+        files, revisions = dict(self.manifest.tables), self.store.revisions()
+        with self._scratch() as db:
+            for table in tables.PUBLISHED:
+                if table.keeps is not Keeps.STATE:
+                    projects = ran if table is PROJECT_RUNS else renewed
+                    files |= self._with_staged_rows(db, table, () if backfill else projects, backfill)
+                elif table.name not in files or revisions.get(table.name) != self.manifest.revisions.get(table.name):
+                    with self.store.transaction() as stored:
+                        files[table.name] = [self._parquet.write(stored, table.name, f"from {table.name}")]
+        self._commit(files, revisions)
+
+    def compact(self, oldest: date | None = None, most_small: int = MOST_SMALL_FILES) -> None:
+        """Merge each history's small files once they are many, and drop the rows of runs dated before `oldest`."""
+        files = dict(self.manifest.tables)
+        with self._scratch() as db:
+            for name in (table.name for table in tables.PUBLISHED if table.keeps is Keeps.HISTORY):
+                if oldest:
+                    files[name] = trimmed(db, self._parquet, name, files[name], oldest)
+                files[name] = merged(db, self._parquet, name, files[name], most_small)
+        if files != self.manifest.tables:
+            self._commit(files, self.manifest.revisions)
+
+    def _scratch(self) -> Connection:
+        self._staging.mkdir(parents=True, exist_ok=True)
+        return connect(memory_limit="400MB", threads="2", temp_directory=str(self._staging / "spill"))
+
+    def _with_staged_rows(
+        self, db: Connection, table: Table, renewed: Collection[str], backfill: bool
+    ) -> dict[str, list[str]]:
+        """The file lists of a result table and its `latest_` twin, after this run."""
+        keeps_history, write = table.keeps is Keeps.HISTORY, self._parquet.write
+        latest = f"latest_{table.name}" if keeps_history else table.name
+        db.register("no_rows", table.schema.empty_table())
+        files = {
+            name: self.manifest.tables.get(name) or [write(db, name, "from no_rows")] for name in {table.name, latest}
+        }
+        staged = sorted((self._staging / table.name).glob("*.parquet"))
+        new, old = read_parquet(staged) if staged else "no_rows", self._parquet.scan(files[latest])
+        if staged and keeps_history:
+            changed = f"from {new} as new"
+            if table.new_when_changed:
+                compared = ("project", *table.new_when_changed)
+                same = " and ".join(f'new."{name}" is not distinct from old."{name}"' for name in compared)
+                # A backfill leaves no latest rows for the next date to be compared with.
+                known = self._parquet.scan([*files[latest], *files[table.name]]) if backfill else old
+                changed += f" anti join {known} as old on {same}"
+            files[table.name] = [*files[table.name], write(db, table.name, changed)]
+        if renewed:
+            db.register("renewed", pa.table({"project": pa.array(list(renewed), pa.string())}))
+            files[latest] = [write(db, latest, f"from {old} where project not in (from renewed) union all from {new}")]
+        return files
+
+    def _commit(self, files: dict[str, list[str]], revisions: dict[str, str]) -> None:
+        now, before = time.time(), self.manifest
+        after = replace(before, commit=uuid.uuid4().hex, tables=files, revisions=revisions)
+        replaced = {file: when for file, when in before.replaced.items() if now - when < KEEP_REPLACED_SECONDS}
+        after = replace(after, replaced=replaced | dict.fromkeys(before.files - after.files, now))
+        write_manifest(self.folder, after)
+        self.manifest = after
+        self._tidy()
+
+    def _tidy(self) -> None:
+        """Bring the views up to date, then remove what a dead run left behind and replaced files whose time is up."""
+        shutil.rmtree(self.folder / STAGING, ignore_errors=True)
+        if self.manifest.commit:
+            refresh_reports(self.folder, self.manifest)
+        self._parquet.remove_all_but(self.manifest.files | self.manifest.replaced.keys())
+
+
+def _check_unused(folder: Path) -> None:
+    if (folder / "report").is_dir() and not (folder / EVENT_STORE).exists():
+        raise WarehouseError(
+            f"{folder} is no warehouse yet, and srgm would write over its `report`. Give `warehouse:` its own folder."
+        )
+
+
+@contextmanager
+def open_writer(folder: Path) -> Iterator[Writer]:
+    """Lock the warehouse, making it if need be. A disk fault inside the block becomes a WarehouseError."""
+    folder = folder.resolve()
+    read_manifest(folder)  # refuses a newer format before anything is touched
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with writer_lock(folder):
+            manifest = read_manifest(folder)
+            check_files(folder, manifest)
+            if not manifest.commit:
+                _check_unused(folder)
+                write_manifest(folder, manifest)  # from here on, a missing manifest means a lost one
+            try:
+                with open_store(folder, manifest) as store:
+                    yield Writer(folder, manifest, store)
+            except (duckdb.Error, pa.ArrowException, OSError):
+                check_readable(folder, manifest)
+                raise
+            finally:
+                shutil.rmtree(folder / STAGING, ignore_errors=True)
+    except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+        raise explain_store_fault(folder, error) or WarehouseError(
+            f"Cannot write to {folder}: {error}. Check its free space and permissions, then run again. "
+            "Readers still see the last whole run."
+        ) from None

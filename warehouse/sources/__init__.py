@@ -1,0 +1,1 @@
+"""Files, addresses and trackers, brought to this machine."""

@@ -1,0 +1,94 @@
+"""A project's rows of the `events` table, to and from the values that the readers use.
+
+A project's rows are always written together, and found by `stored_at`: that column rises through the table, so
+DuckDB skips every other block, however many projects there are.
+"""
+
+from datetime import datetime
+
+import numpy as np
+import pyarrow as pa
+
+from warehouse.coded import Coded
+from warehouse.engine import Connection, literal
+from warehouse.exports.fields.instants import MISSING, Instants
+from warehouse.exports.issues import ATTRIBUTES, Issues
+from warehouse.exports.logs import Log
+from warehouse.history import CountLog, History, IssueHistory, TimeLog
+from warehouse.issues.survey import Judged
+from warehouse.store.database import Store
+from warehouse.tables.events import EVENTS
+
+_ROW_GROUP = 122_880  # DuckDB's
+_MOMENT = EVENTS.schema.field("created_at").type
+
+
+def _rows_of(project: str, stored_at: int) -> str:
+    return f"{EVENTS.name} where stored_at = make_timestamptz({stored_at}) and project = {literal(project)}"
+
+
+def _instants(column: pa.ChunkedArray) -> Instants:
+    return np.asarray(column.cast(pa.int64()).fill_null(MISSING))
+
+
+def _coded(column: pa.ChunkedArray) -> Coded:
+    return Coded.from_arrow(column.combine_chunks())
+
+
+def load_issues(store: Store, project: str, stored_at: int) -> Issues:
+    names = ", ".join(f'"{name}"' for name in ATTRIBUTES)
+    rows = store.query(f"select issue_id, created_at, updated_at, {names} from {_rows_of(project, stored_at)}")
+    return Issues(
+        rows["issue_id"].combine_chunks(),
+        _instants(rows["created_at"]),
+        _instants(rows["updated_at"]),
+        {name: _coded(rows[name]) for name in ATTRIBUTES},
+    )
+
+
+def load_failures(store: Store, project: str, stored_at: int, vouched_until: datetime | None) -> History:
+    where = _rows_of(project, stored_at)
+    if vouched_until:
+        rows = store.query(f"select issue_id, created_at, releases, time_precision from {where} and is_failure")
+        ids, created = rows["issue_id"].combine_chunks(), _instants(rows["created_at"])
+        return IssueHistory.of(ids, created, _coded(rows["releases"]), _coded(rows["time_precision"]), vouched_until)
+    rows = store.query(
+        f"select failure_time, period_end, failures::double as failures, effort from {where} order by all"
+    )
+    if rows["period_end"].null_count == rows.num_rows:
+        return TimeLog(rows["failure_time"].to_numpy())
+    effort = None if rows["effort"].null_count else rows["effort"].to_numpy()
+    return CountLog(rows["period_end"].to_numpy(), rows["failures"].to_numpy(), effort)
+
+
+def event_rows(content: Judged | Log) -> pa.Table:
+    """Without the columns that would be null, or the same in every row of a project."""
+    if isinstance(content, Judged):
+        issues = content.issues
+        columns = {
+            "issue_id": issues.ids,
+            "created_at": pa.array(issues.created, _MOMENT),
+            "updated_at": pa.array(issues.updated, _MOMENT, mask=issues.updated == MISSING),
+            "is_failure": content.is_failure,
+        }
+        for name, column in {"reason": content.reasons, **issues.attributes}.items():
+            if any(value is not None for value in column.values):
+                columns[name] = column.to_arrow(EVENTS.schema.field(name).type)
+        return pa.table(columns)
+    if isinstance(content, TimeLog):
+        rows = pa.table({"failure_time": content.times, "is_failure": np.ones(len(content.times), bool)})
+    else:
+        effort = {} if content.effort is None else {"effort": content.effort}
+        counts = {"period_end": content.period_ends, "failures": content.counts, "is_failure": content.counts > 0}
+        rows = pa.table(counts | effort)
+    return rows.append_column("issue_id", pa.array(np.arange(1, rows.num_rows + 1)).cast(pa.string()))
+
+
+def delete_events(db: Connection, project: str, stored_at: int) -> None:
+    db.execute(f"delete from {_rows_of(project, stored_at)}")
+
+
+def insert_events(db: Connection, project: str, stored_at: int, rows: pa.Table) -> None:
+    db.register("incoming", pa.Table.from_batches(rows.to_batches(_ROW_GROUP), rows.schema))  # one for each thread
+    constants = f"{literal(project)} as project, make_timestamptz({stored_at}) as stored_at"
+    db.execute(f"insert into {EVENTS.name} by name select *, {constants} from incoming")

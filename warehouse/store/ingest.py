@@ -1,0 +1,216 @@
+"""Merge a project's exports into the event store, and read its failures back."""
+
+import hashlib
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+import warehouse.exports
+import warehouse.issues
+from warehouse.errors import ExportError
+from warehouse.exports.fields.instants import as_datetime, as_instant
+from warehouse.exports.fields.limits import release_memory
+from warehouse.exports.fields.words import counted, listed
+from warehouse.exports.issues import Issues
+from warehouse.exports.logs import Log
+from warehouse.exports.reading import Export
+from warehouse.history import History, TimeLog
+from warehouse.issues.doubts import Extent
+from warehouse.issues.rule import stray_dates
+from warehouse.issues.survey import Judged, issues_of, merge_and_judge, only_logs, written_at
+from warehouse.settings import SourceSettings
+from warehouse.sources.files import SecretReader, SourceFile, source_files
+from warehouse.store.database import Store
+from warehouse.store.event_rows import delete_events, event_rows, insert_events, load_failures, load_issues
+from warehouse.store.ingest_memory import Memory, recall, remember
+from warehouse.tables.events import EVENTS
+
+SHRUNK_TO = 0.8  # a snapshot that keeps a smaller share of the stored issues is doubted
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """Where a project's stored events stand after its exports were merged."""
+
+    revision: str  # changes when the history that `load_history` gives does
+    issues: int
+    failures: int
+    vouched_until: datetime | None  # None for an undated log
+    written_at: datetime  # when the newest file was written, or a URL fetched
+    warnings: tuple[str, ...] = ()
+
+
+def ingest(
+    store: Store, project: str, settings: SourceSettings, home: Path, secrets: SecretReader | None = None
+) -> Ingested:
+    """Merge the exports, whose paths are relative to `home`. On an ExportError the stored events stay as they were."""
+    before = recall(store, project)
+    with source_files(settings, home, secrets) as files:
+        hashes = {file.stamp: before.hashes.get(file.stamp) or file.content_hash() for file in files}
+        now = replace(
+            before,
+            reading=f"{settings.read_with} {_program()}",
+            judging=settings.model_dump_json(include={"failures", "snapshot"}),
+            sources=list(settings.shown_sources),
+            hashes=hashes,
+        )
+        if (now.reading, now.judging, {*hashes.values()}) != (before.reading, before.judging, {*before.extents}):
+            now = _store_changes(store, project, settings, files, before, now)
+        elif now != before:
+            with store.transaction() as db:
+                remember(db, project, now)
+    vouched_until = None if now.vouched_until is None else as_datetime(now.vouched_until)
+    return Ingested(now.revision, now.issues, now.failures, vouched_until, written_at(files), tuple(now.warnings))
+
+
+def load_history(store: Store, project: str) -> History:
+    """The project's stored failures."""
+    memory = recall(store, project)
+    vouched_until = None if memory.vouched_until is None else as_datetime(memory.vouched_until)
+    return load_failures(store, project, memory.stored_at or 0, vouched_until)
+
+
+@cache
+def _program() -> str:
+    """A new version of the readers reads every file again."""
+    paths = [
+        path
+        for package in (warehouse.exports, warehouse.issues)
+        for path in sorted(Path(package.__path__[0]).rglob("*.py"))
+    ]
+    code = b"".join(path.read_bytes() for path in paths)
+    return hashlib.sha256(code).hexdigest()[:16]
+
+
+def _merged(
+    store: Store, project: str, settings: SourceSettings, files: Sequence[SourceFile], before: Memory, now: Memory
+) -> tuple[Judged | Log, dict[str, Extent], list[str]]:
+    """The new files and the stored issues as one, with each file's extent and the warnings."""
+    by_hash = {now.hashes[file.stamp]: file for file in files}
+    adds_to_stored = before.vouched_until is not None and before.issues > 0 and not settings.snapshot
+    known = before.extents if adds_to_stored and now.reading == before.reading else {}
+    read = {key: file.read(settings) for key, file in by_hash.items() if key not in known}
+    extents = {key: Extent.of(read[key], file.name) if key in read else known[key] for key, file in by_hash.items()}
+    warnings = [warning for extent in extents.values() for warning in extent.warnings]
+    if log := only_logs([(by_hash[key].name, export) for key, export in read.items()]):
+        if adds_to_stored:
+            raise ExportError(
+                f"{listed(file.name for file in files)}: this is an undated log, but the project has stored issues. "
+                "Give the log a project of its own, or set `snapshot: true` to replace them."
+            )
+        return log, extents, warnings
+    parts = _labelled(read, by_hash, settings)
+    if adds_to_stored and before.stored_at:
+        stored = _still_valid(load_issues(store, project, before.stored_at), parts, settings)
+        release_memory(len(stored))
+        warnings += _doubt_stored(stored, parts, settings, before, now)
+        # With the memory lost, the files that were there at the last change have been read before.
+        old = [key for key in parts if not before.reading and by_hash[key].written * 1e6 < before.stored_at]
+        parts = {key: parts[key] for key in old} | {"stored": stored} | parts
+    judged = merge_and_judge(list(parts.values()), list(extents.values()), settings, written_at(files))
+    return judged, extents, [*warnings, *judged.warnings]
+
+
+def _store_changes(
+    store: Store, project: str, settings: SourceSettings, files: Sequence[SourceFile], before: Memory, now: Memory
+) -> Memory:
+    content, extents, warnings = _merged(store, project, settings, files, before, now)
+    release_memory(before.issues)
+    rows = event_rows(content)
+    if rows.num_rows == 0 and before.issues:
+        raise ExportError(
+            f"{listed(file.name for file in files)}: it has no rows, and would replace the {before.issues:,} that "
+            "are stored. Export it again."
+        )
+    if rows.num_rows < before.issues * (SHRUNK_TO if isinstance(content, Judged) else 1):
+        warnings.append(
+            f"The export has {rows.num_rows:,} rows, in place of {before.issues:,}. Check that it is whole."
+        )
+    now = replace(_summarised(now, content, rows), warnings=warnings, extents=extents)
+    assert now.stored_at
+    with store.transaction(EVENTS.name) as db:
+        if before.stored_at:
+            delete_events(db, project, before.stored_at)
+        insert_events(db, project, now.stored_at, rows)
+        remember(db, project, now, first_time=before.stored_at is None)
+    return now
+
+
+def _labelled(
+    read: Mapping[str, Export], files: Mapping[str, SourceFile], settings: SourceSettings
+) -> dict[str, Issues]:
+    return {
+        key: issues_of(export).labelled(export=files[key].name, export_hash=key, read_with=settings.read_with)
+        for key, export in read.items()
+    }
+
+
+def _still_valid(stored: Issues, fresh: Mapping[str, Issues], settings: SourceSettings) -> Issues:
+    """Less the stored issues that a new reading corrects, where their creation time cannot be expected to agree."""
+    doubtful = stored["read_with"].where(lambda text: text != settings.read_with)
+    corrected = doubtful & stored["export_hash"].where(fresh.__contains__)
+    doubtful |= stray_dates(stored.created)
+    if doubtful.any():
+        for part in fresh.values():
+            corrected |= doubtful & _also_in(stored, part)
+    return stored.take(~corrected) if corrected.any() else stored
+
+
+def _also_in(stored: Issues, other: Issues) -> np.typing.NDArray[np.bool_]:
+    def keys(issues: Issues) -> pa.Array:
+        repositories = issues["repository"].to_arrow(pa.string()).cast(pa.string()).fill_null("")
+        return pc.binary_join_element_wise(repositories, issues.ids, "#")
+
+    return np.asarray(pc.is_in(keys(stored), keys(other)))
+
+
+def _doubt_stored(
+    stored: Issues, fresh: Mapping[str, Issues], settings: SourceSettings, before: Memory, now: Memory
+) -> Iterator[str]:
+    if before.reading not in ("", now.reading) and (
+        count := int(stored["read_with"].where(lambda text: text != settings.read_with).sum())
+    ):
+        yield (
+            f"The reading settings changed, but {counted(count, 'stored issue')} came from exports that are gone, "
+            "and stayed as first read. Export the whole history to read them again."
+        )
+    dropped = [source for source in before.sources if source not in now.sources]
+    if dropped and fresh and not any(_also_in(stored, part).any() for part in fresh.values()):
+        yield (
+            f"`source` no longer names {listed(dropped)}, but its {counted(len(stored), 'stored issue')} still count. "
+            "If it was the wrong export, set `snapshot: true` to drop them."
+        )
+
+
+def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table) -> Memory:
+    digest, vouched_until = hashlib.sha256(), None
+    arrays: list[np.typing.NDArray[Any]]
+    if isinstance(content, Judged):
+        failures, vouched_until = pc.sum(rows["is_failure"]).as_py() or 0, as_instant(content.vouched_until)
+        history = content.history
+        digest.update(repr((vouched_until, history.resolution_seconds, list(history.releases))).encode())
+        digest.update("\n".join(history.issue_ids).encode())
+        arrays = [history.created, *history.releases.values()]
+    elif isinstance(content, TimeLog):
+        failures, arrays = len(content.times), [content.times]
+    else:
+        failures = int(content.counts.sum())
+        arrays = [content.period_ends, content.counts, *([] if content.effort is None else [content.effort])]
+    for array in arrays:
+        digest.update(b"%d:" % len(array) + array.tobytes())
+    return replace(
+        memory,
+        stored_at=time.time_ns() // 1000,
+        vouched_until=vouched_until,
+        issues=rows.num_rows,
+        failures=failures,
+        revision=digest.hexdigest()[:32],
+    )

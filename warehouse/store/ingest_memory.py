@@ -1,0 +1,61 @@
+"""What the last ingest of a project saw. It is only a cache: all of it can be worked out again from `events`."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+
+from warehouse.engine import Connection, literal
+from warehouse.issues.doubts import Extent
+from warehouse.store.database import Store
+from warehouse.tables.events import EVENTS, INGESTS
+
+
+@dataclass(frozen=True)
+class Memory:
+    stored_at: int | None = None  # of the project's events; None when it has none. Times are microseconds since 1970
+    vouched_until: int | None = None  # None for an undated log
+    issues: int = 0
+    failures: int = 0
+    revision: str = ""
+    warnings: Sequence[str] = ()
+    reading: str = ""  # the reading settings and the program; empty when the memory was lost
+    judging: str = ""  # the other settings that decide the events
+    sources: Sequence[str] = ()
+    hashes: Mapping[str, str] = field(default_factory=dict)  # of each file's content, by its stamp
+    extents: Mapping[str, Extent] = field(default_factory=dict)  # by the hash of the content
+
+
+def recall(store: Store, project: str) -> Memory:
+    query = f"select memory from {INGESTS.name} where project = {literal(project)}"
+    found = store.query(query)
+    if not found.num_rows and not store.query(f"select 1 from {INGESTS.name} limit 1").num_rows:
+        _recover(store)
+        found = store.query(query)
+    if not found.num_rows:
+        return Memory()
+    kept = json.loads(found["memory"][0].as_py())
+    try:
+        return Memory(**kept | {"extents": {key: Extent(**each) for key, each in kept.get("extents", {}).items()}})
+    except TypeError:  # written by another version
+        return Memory(kept["stored_at"], kept["vouched_until"], kept["issues"])
+
+
+def remember(db: Connection, project: str, memory: Memory, *, first_time: bool = False) -> None:
+    text, name = literal(json.dumps(asdict(memory))), literal(project)
+    if first_time:
+        db.execute(f"insert into {INGESTS.name} values ({name}, {text})")
+    else:
+        db.execute(f"update {INGESTS.name} set memory = {text} where project = {name}")
+
+
+def _recover(store: Store) -> None:
+    """After a rebuild from Parquet: one pass notes where every project's events are."""
+    with store.transaction() as db:
+        db.execute(
+            f"""insert into {INGESTS.name}
+            select project, json_object(
+                'stored_at', epoch_us(max(stored_at)),
+                'vouched_until', epoch_us(max(greatest(created_at, updated_at))),
+                'issues', count(*))
+            from {EVENTS.name} where not exists (from {INGESTS.name}) group by project"""
+        )
