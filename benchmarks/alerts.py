@@ -20,8 +20,8 @@ import pandas as pd
 
 from benchmarks.forecasts import read_histories
 from tasks.alerts.replay import replay
-from tasks.settings import Portfolio
-from tasks.sources import read_project
+from tasks.analysis.sources import read_project
+from tasks.settings.portfolio import Portfolio
 
 FIRST_DAY = date(2001, 1, 1)
 WARM_UP, COPIES, YEAR = 180, 4, 365.25

@@ -23,7 +23,9 @@ from threadpoolctl import threadpool_limits
 
 import srgm_lib
 from benchmarks.release import tracker
-from tasks.analysis.fits import FitSettings, compare, fit_models, fit_tables, model_names
+from srgm_lib import compare
+from tasks.analysis.fits import fit_models, fit_tables, model_names
+from tasks.settings.analysis import FitSettings
 
 PYSRAT = {
     "goel_okumoto": "ExponentialNHPP",

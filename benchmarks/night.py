@@ -24,9 +24,9 @@ import psutil
 from benchmarks.simulated_portfolio import add_a_day, failure_days, write_portfolio
 from flows.server import Server, own_server, prepare_environment
 from tasks.analysis.project import analyse
-from tasks.settings_file import load_portfolio
-from tasks.sources import read_project
-from tasks.workers import LocalWorkers, usable_cores
+from tasks.analysis.sources import read_project
+from tasks.settings.file import load_portfolio
+from tasks.workers.local import LocalWorkers, usable_cores
 from tests.support import free_port
 
 SRGM_RUN = "from flows.cli import main; main()"

@@ -16,11 +16,11 @@ from threadpoolctl import threadpool_limits
 from benchmarks.forecasts import read_histories, releases_of
 from srgm_lib import FailureCounts, FailureTimes, curve, fit_all
 from srgm_lib.release import ReleasePolicy, advise_release, plan_release
-from tasks.analysis.fits import FitSettings, trends
+from tasks.analysis.fits import trends
 from tasks.analysis.forecasts import forecast_series
 from tasks.analysis.outlook import outlook_tables
 from tasks.analysis.series import LONGEST_DAILY_FIT, WHOLE_PROJECT, Series
-from tasks.settings import AnalysisSettings
+from tasks.settings.analysis import AnalysisSettings, FitSettings
 
 MOST_COST_RATIO = 3
 WEEK_WITHOUT_FAILURE = {"mission_time": 7, "target_reliability": 0.8}

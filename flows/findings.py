@@ -17,8 +17,7 @@ from srgm_lib.fitting.fits import FEWEST_FAILURES
 from srgm_lib.fitting.selection import RIVAL, RULED_OUT
 from srgm_lib.models import CURVES
 from tasks.analysis.project import Analysis
-from tasks.analysis.release_wording import amount, roughly
-from tasks.wording import counted
+from tasks.wording.numbers import amount, counted, roughly
 from warehouse.tables import charts, fits, forecasts
 from warehouse.tables.definition import SERIES_KEY
 from warehouse.tables.runs import OBSERVATIONS, SERIES

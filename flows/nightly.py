@@ -14,14 +14,14 @@ from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
-from tasks import steps
-from tasks.alerts.delivery import check_destinations
-from tasks.batches import Work
-from tasks.night import Night, Summary
-from tasks.publishing import begin_night
-from tasks.resources import open_resources
-from tasks.settings_file import load_portfolio
-from tasks.wording import counted, listed
+from tasks.night import steps
+from tasks.night.batches import Work
+from tasks.night.publishing import begin_night
+from tasks.night.resources import open_resources
+from tasks.notify.delivery import check_destinations
+from tasks.settings.file import load_portfolio
+from tasks.state import Night, Summary
+from tasks.wording.numbers import counted, listed
 from warehouse.errors import UserError
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from rich.console import Console
 
-    from tasks.analysis.release_settings import ReleaseSettings
+    from tasks.settings.release import ReleaseSettings
 
 Rows = list[dict[str, Any]]
 
@@ -62,7 +62,7 @@ def release_options(command: Callable[..., None]) -> Callable[..., None]:
 def _settings(given: dict[str, str]) -> "ReleaseSettings":
     from pydantic import ValidationError
 
-    from tasks.analysis.release_settings import ReleaseSettings
+    from tasks.settings.release import ReleaseSettings
 
     try:
         return ReleaseSettings.model_validate(given)
@@ -118,7 +118,7 @@ def _print_forecasts(console: "Console", forecasts: Rows, scores: Rows) -> None:
 
 
 def _print_reliability(console: "Console", points: Rows, unit: str) -> None:
-    from tasks.analysis.release_wording import percent
+    from tasks.wording.numbers import percent
 
     longest = max(row["mission_time"] for row in points if not row["requested"])
     shown = {
@@ -142,7 +142,7 @@ def _print_reliability(console: "Console", points: Rows, unit: str) -> None:
 
 
 def _print_advice(console: "Console", advice: Rows) -> None:
-    from tasks.analysis.release_wording import amount, percent, roughly
+    from tasks.wording.numbers import amount, percent, roughly
 
     def when(row: Mapping[str, Any], time: str, day: str) -> str:
         return "" if row[time] is None else str(row[day] or amount(row[time]))

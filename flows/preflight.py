@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from flows.server import prepare_environment
-from tasks.alerts.delivery import check_destinations
-from tasks.settings import Portfolio
-from tasks.settings_file import load_portfolio
+from tasks.notify.delivery import check_destinations
+from tasks.settings.file import load_portfolio
+from tasks.settings.portfolio import Portfolio
 from warehouse.publishing.manifest import read_manifest
 
 

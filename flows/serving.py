@@ -19,7 +19,7 @@ from flows.nightly import nightly
 from flows.server import USUAL_PORT, Server, own_server
 from flows.session import prefect_home, ui_of, using_server
 from tasks.progress import waiting
-from tasks.settings import Portfolio
+from tasks.settings.portfolio import Portfolio
 
 STOP_SECONDS = 20
 

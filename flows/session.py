@@ -19,10 +19,10 @@ from prefect.settings import get_current_settings, temporary_settings
 
 from flows.nightly import nightly
 from flows.server import LOOPBACK, USUAL_PORT, own_server, served_url
-from tasks.night import Summary
+from tasks.night.steps import result_of
 from tasks.progress import waiting
-from tasks.settings import Portfolio
-from tasks.steps import result_of
+from tasks.settings.portfolio import Portfolio
+from tasks.state import Summary
 from warehouse.errors import NightError
 
 REACH_SECONDS = 10

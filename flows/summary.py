@@ -10,9 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from flows.output import console, printable
-from tasks.night import Summary
-from tasks.overview import Overview, project_cells, read_overview
-from tasks.wording import counted
+from tasks.report.overview import Overview, project_cells, read_overview
+from tasks.state import Summary
+from tasks.wording.numbers import counted
 from warehouse.publishing.reports import open_reports
 
 MOST_PROJECTS = 15

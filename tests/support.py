@@ -11,10 +11,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tasks.alerts.delivery import Delivery, check_destinations, deliver
-from tasks.batches import Work, in_batches
-from tasks.publishing import begin_night, publish_night, record_delivery
-from tasks.settings_file import load_portfolio
+from tasks.night.batches import Work, in_batches
+from tasks.night.publishing import begin_night, publish_night, record_delivery
+from tasks.notify.delivery import Delivery, check_destinations, deliver
+from tasks.settings.file import load_portfolio
 from warehouse.publishing.reports import open_reports
 from warehouse.publishing.writer import open_writer
 

@@ -12,7 +12,7 @@ from flows.reading_options import file_settings, reading_options
 from warehouse.errors import UserError
 
 if TYPE_CHECKING:
-    from tasks.analysis.release_settings import ReleaseSettings
+    from tasks.settings.release import ReleaseSettings
 
 
 @click.command("analyze")
@@ -46,8 +46,8 @@ def command(
     from flows.output import printable
     from srgm_lib import DataError
     from tasks.analysis.project import analyse
-    from tasks.settings import Project
-    from tasks.sources import read_project
+    from tasks.analysis.sources import read_project
+    from tasks.settings.portfolio import Project
 
     project = file_settings(Project, files, reading, name="file", models=models or None, release=release, **settings)
     try:
@@ -57,7 +57,7 @@ def command(
     for warning in found.warnings:
         click.echo(printable(f"Warning: {warning}"), err=True)
     if release and found.series:
-        release.refuse_if_ended(found.series[0])
+        release.refuse_if_ended(found.series[0].clock)
     analysis = analyse(found.series, project.analysis)
     if as_json:
         print_json(analysis, found.warnings)

@@ -32,13 +32,13 @@ def command(first: date, last: date, every: int, config: Path, projects: tuple[s
     from flows.preflight import checked_portfolio
 
     portfolio = checked_portfolio(config, projects, send_alerts=False)
-    from tasks.publishing import check_kept, today
+    from tasks.night.publishing import check_kept, today
 
     if last > today(portfolio):
         raise click.BadParameter(f"{last} is still to come. Give today or an earlier date.", param_hint="LAST")
     check_kept(portfolio, first)
     from flows.session import prefect_session, run_night
-    from tasks.wording import counted
+    from tasks.wording.numbers import counted
 
     clean = True
     with prefect_session(portfolio, verbose=verbose):

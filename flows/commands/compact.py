@@ -18,8 +18,8 @@ def command(config: Path) -> None:
     Example:
       srgm compact --config team/portfolio.yaml
     """
-    from tasks.publishing import oldest_kept
-    from tasks.settings_file import load_portfolio
+    from tasks.night.publishing import oldest_kept
+    from tasks.settings.file import load_portfolio
     from warehouse.publishing.manifest import published_manifest
     from warehouse.publishing.writer import open_writer
 

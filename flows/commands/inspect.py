@@ -29,7 +29,7 @@ def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any], proj
     import json
 
     from flows.inspection import figures, print_inspection
-    from tasks.secrets import prefect_secret
+    from tasks.settings.secrets import prefect_secret
     from warehouse.issues.survey import survey
     from warehouse.settings import SourceSettings
 
@@ -40,7 +40,7 @@ def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any], proj
     elif files or reading:
         raise click.UsageError(f"--project takes its files and settings from {config}. Give it alone.")
     else:
-        from tasks.settings_file import load_portfolio
+        from tasks.settings.file import load_portfolio
 
         portfolio = load_portfolio(config)
         settings, home = portfolio.select([project])[0], portfolio.home

@@ -18,7 +18,7 @@ def command(config: Path) -> None:
     Example:
       srgm rebuild && srgm run
     """
-    from tasks.settings_file import load_portfolio
+    from tasks.settings.file import load_portfolio
     from warehouse.publishing.recovery import rebuild_store
 
     aside = rebuild_store(load_portfolio(config).folder)

@@ -32,10 +32,10 @@ def command(config: Path, projects: tuple[str, ...], output_format: str, refits:
     from flows.output import console, print_rows, printable
     from srgm_lib import DataError
     from tasks.alerts.replay import Replayed, replay
+    from tasks.analysis.sources import read_project
     from tasks.progress import progress
-    from tasks.settings_file import load_portfolio
-    from tasks.sources import read_project
-    from tasks.wording import counted, listed
+    from tasks.settings.file import load_portfolio
+    from tasks.wording.numbers import counted, listed
     from warehouse.errors import UserError
     from warehouse.tables.alerts import ALERTS
 

@@ -20,7 +20,7 @@ def command(config: Path) -> None:
     """
     from tasks.progress import progress
     from tasks.report import write_report
-    from tasks.settings_file import load_portfolio
+    from tasks.settings.file import load_portfolio
 
     folder = load_portfolio(config).folder
     with progress("Writing the report"):

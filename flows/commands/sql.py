@@ -23,7 +23,7 @@ def command(query: str, config: Path, output_format: str) -> None:
     import duckdb
 
     from flows.output import print_rows
-    from tasks.settings_file import load_portfolio
+    from tasks.settings.file import load_portfolio
     from warehouse.errors import UserError
     from warehouse.publishing.reports import open_reports
 

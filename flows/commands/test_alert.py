@@ -27,9 +27,9 @@ def command(config: Path, projects: tuple[str, ...], output_format: str) -> None
     import pyarrow as pa
 
     from flows.output import print_rows
-    from tasks.alerts.delivery import SENDERS
-    from tasks.alerts.destinations import open_destinations, quiet_libraries
-    from tasks.settings_file import load_portfolio
+    from tasks.notify.delivery import SENDERS
+    from tasks.notify.destinations import open_destinations, quiet_libraries
+    from tasks.settings.file import load_portfolio
     from warehouse.errors import UserError
 
     portfolio = load_portfolio(config)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-from tasks.alerts.settings import KINDS, Kind
-from tasks.analysis.evidence import ChartName
 from tasks.analysis.series import WHOLE_PROJECT
+from tasks.settings.alerts import KINDS, ChartName, Kind
 from warehouse.engine import Connection
 from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERTS

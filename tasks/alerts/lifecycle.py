@@ -8,11 +8,11 @@ from typing import Any
 
 from tasks.alerts.alert import Alert, Watch
 from tasks.alerts.messages import describe, describe_stale
-from tasks.alerts.settings import Kind
 from tasks.analysis.evidence import WEEK, Episode, Evidence, Point, day_at, position_of
 from tasks.analysis.series import WHOLE_PROJECT
-from tasks.night import Night, Outcome
-from tasks.settings import Project
+from tasks.settings.alerts import Kind
+from tasks.settings.portfolio import Project
+from tasks.state import Night, Outcome
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from tasks.analysis.evidence import Episode, day_at
-from tasks.wording import counted
+from tasks.wording.numbers import counted
 
 _LULL_ADVICE = "Check that failures are still being looked for and filed."
 

@@ -9,15 +9,16 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
+from srgm_lib import compare
 from tasks.alerts.alert import Alert, Watch
 from tasks.alerts.lifecycle import Finding, advance
 from tasks.analysis.charts import draw_charts
 from tasks.analysis.evidence import Evidence, day_at, gather_evidence
-from tasks.analysis.fits import compare, fit_models, model_names
+from tasks.analysis.fits import fit_models, model_names
 from tasks.analysis.series import FEWEST_IN_A_RELEASE, WHOLE_PROJECT, Series, build_series, end_of_day
-from tasks.night import Night, Outcome
-from tasks.settings import Portfolio, Project
-from tasks.sources import Reading
+from tasks.analysis.sources import Reading
+from tasks.settings.portfolio import Portfolio, Project
+from tasks.state import Night, Outcome
 
 ARCHIVED_AFTER = timedelta(days=182)  # an export written so long after its newest issue is a copy, not a silence
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tasks.alerts.alert import Watch, load_alerts, replace_rows
 from tasks.alerts.lifecycle import Finding, advance
-from tasks.night import Night
+from tasks.state import Night
 from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERT_WATCHES, ALERTS
 

@@ -1,36 +1,16 @@
 """Control charts, as rows and as the evidence that alerts rest on."""
 
-from typing import Self
-
 import numpy as np
 import pyarrow as pa
-from pydantic import Field, PositiveInt, model_validator
 
-from srgm_lib import FailureCounts, Fit
+from srgm_lib import Comparison, FailureCounts, Fit
 from srgm_lib.charts import mean_value_chart, rate_chart
-from srgm_lib.charts.chart import LEAST_SENSITIVITY, MOST_SENSITIVITY
 from tasks.analysis.evidence import WEEK, Drawn, Evidence, gather_evidence
-from tasks.analysis.fits import Comparison, ModelName
 from tasks.analysis.series import Series
-from warehouse.settings import OneOrMany, Section
+from tasks.settings.analysis import ChartSettings
 from warehouse.tables.charts import BREACHES, CHART_POINTS
 
-__all__ = ["ChartSettings", "Evidence", "chart_tables", "draw_charts"]
-
 COARSE_CLOCK = 1 / 24  # days; such a tick cannot show which issues were filed in one sitting
-
-
-class ChartSettings(Section):
-    chart_models: OneOrMany[ModelName] = ()
-    chart_every: PositiveInt = Field(1, le=10_000)
-    chart_sensitivity: float = Field(1, ge=LEAST_SENSITIVITY, le=MOST_SENSITIVITY)
-
-    @model_validator(mode="after")
-    def _charted_models_are_fitted(self) -> Self:
-        for name in self.chart_models:
-            if name not in (getattr(self, "models", None) or (name,)):
-                raise ValueError(f"chart_models has {name}, but models does not. Add it there, so that it is fitted")
-        return self
 
 
 def chart_tables(

@@ -18,8 +18,8 @@ from srgm_lib.charts.chart import Flags, Integers
 from srgm_lib.charts.rate import Silence
 from srgm_lib.data import Floats
 from tasks.analysis.series import WHOLE_PROJECT, Series
+from tasks.settings.alerts import ChartName
 
-ChartName = Literal["rate", "mean_value"]
 Meaning = Literal["surge", "lull"]
 
 WEEK = 7

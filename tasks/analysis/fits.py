@@ -2,32 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from pydantic import AfterValidator, Field, PositiveFloat
 
-from srgm_lib import Comparison, FailureData, Fit, TrendTests, compare, fit, running_trend, trend_tests
+from srgm_lib import Comparison, FailureData, Fit, TrendTests, fit, running_trend, trend_tests
 from srgm_lib.fitting.selection import suitable_models
-from srgm_lib.models import model_named
 from tasks.analysis.series import Series
-from warehouse.settings import OneOrMany, Section
+from tasks.settings.analysis import FitSettings
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_POINTS, TREND_TESTS
-
-__all__ = ["Comparison", "FitSettings", "ModelName", "compare", "fit_models", "fit_tables", "model_names", "trends"]
 
 RECENT_DAYS = 182
 RECENT_FAILURES = 30  # fewer can show only a drastic change
 MOST_TREND_POINTS = 200
-
-ModelName = Annotated[str, AfterValidator(lambda name: model_named(name).name)]
-
-
-class FitSettings(Section):
-    models: Annotated[OneOrMany[ModelName], Field(min_length=1)] | None = None
-    flexible_weibull_beta: PositiveFloat | None = None
-    trend_window: PositiveFloat | None = None
 
 
 def model_names(series: Series, settings: FitSettings) -> tuple[str, ...]:

@@ -1,30 +1,18 @@
 """Forecasts, reliability and release advice for one series."""
 
-from typing import TYPE_CHECKING
-
 import pyarrow as pa
 
 from srgm_lib.fitting.selection import Comparison
 from tasks.analysis.fits import trends
 from tasks.analysis.forecasts import forecast_series, forecast_tables
 from tasks.analysis.release import release_tables
-from tasks.analysis.release_settings import ReleaseSettings
 from tasks.analysis.reliability import reliability_table
 from tasks.analysis.series import Series
-from warehouse.settings import Section
+from tasks.settings.analysis import AnalysisSettings
 from warehouse.tables.forecasts import RELIABILITY_POINTS
 
-if TYPE_CHECKING:
-    from tasks.settings import AnalysisSettings
 
-
-class OutlookSettings(Section):
-    """The project keys for forecasts and release advice."""
-
-    release: ReleaseSettings | None = None
-
-
-def outlook_tables(series: Series, comparison: Comparison, settings: "AnalysisSettings") -> dict[str, pa.Table]:
+def outlook_tables(series: Series, comparison: Comparison, settings: AnalysisSettings) -> dict[str, pa.Table]:
     tables, release = {}, settings.release
     if made := forecast_series(series):
         tables = forecast_tables(series, made)

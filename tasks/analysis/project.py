@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from srgm_lib import FailureCounts, Fit
-from tasks.analysis.charts import Evidence, chart_tables
-from tasks.analysis.fits import compare, fit_models, fit_tables, model_names
+from srgm_lib import FailureCounts, Fit, compare
+from tasks.analysis.charts import chart_tables
+from tasks.analysis.evidence import Evidence
+from tasks.analysis.fits import fit_models, fit_tables, model_names
 from tasks.analysis.outlook import outlook_tables
 from tasks.analysis.series import Series
-from tasks.settings import AnalysisSettings
+from tasks.settings.analysis import AnalysisSettings
 from warehouse.tables.definition import with_values
 from warehouse.tables.runs import OBSERVATIONS, SERIES
 

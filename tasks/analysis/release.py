@@ -12,9 +12,9 @@ from srgm_lib.fitting.selection import Comparison
 from srgm_lib.forecasting import Forecast
 from srgm_lib.release import ReleaseAdvice, ReleasePlan, ReleasePolicy, advise_release
 from srgm_lib.trend import TrendTests
-from tasks.analysis.release_settings import ReleaseSettings
-from tasks.analysis.release_wording import Wording, date_at, life_cycle_problem
 from tasks.analysis.series import Series
+from tasks.settings.release import ReleaseSettings
+from tasks.wording.release import Wording, life_cycle_problem
 from warehouse.tables.forecasts import RELEASE_ADVICE, RELEASE_POINTS
 
 POINTS = 60
@@ -32,11 +32,11 @@ _DATES = {
 def release_tables(
     series: Series, comparison: Comparison, trends: TrendTests, made: Forecast | None, settings: ReleaseSettings
 ) -> dict[str, pa.Table]:
-    policy = settings.policy_for(series)
+    policy = settings.policy_for(series.clock)
     if policy is None:
         return {RELEASE_ADVICE.name: RELEASE_ADVICE.from_rows([_no_life_left(series, settings)])}
     advice = advise_release(comparison, policy, trends=trends, forecast=made)
-    wording = Wording(series, policy, settings.life_cycle is not None)
+    wording = Wording(series.clock, policy, settings.life_cycle is not None)
     rows: dict[str | None, dict[str, Any]] = {
         model: {name: getattr(plan, name) for name in _PLAN_COLUMNS}
         | {
@@ -54,7 +54,7 @@ def release_tables(
         "t_release_upper": None if advice.latest == math.inf else advice.latest,
     }
     complete = [
-        vars(policy) | row | {"model": model} | {name: date_at(series, row.get(t)) for name, t in _DATES.items()}
+        vars(policy) | row | {"model": model} | {name: series.clock.date_at(row.get(t)) for name, t in _DATES.items()}
         for model, row in sorted(
             rows.items(), key=lambda item: (not item[1]["headline"], -(item[1].get("weight") or 0))
         )
@@ -71,7 +71,7 @@ def _no_life_left(series: Series, settings: ReleaseSettings) -> dict[str, Any]:
         "life_cycle": None if dated else settings.life_cycle,
         "headline": True,
         "verdict": "cannot tell" if dated and series.origin is None else "life cycle ended",
-        "explanation": life_cycle_problem(series, settings.life_cycle),
+        "explanation": life_cycle_problem(series.clock, settings.life_cycle),
     }
 
 

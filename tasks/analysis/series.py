@@ -3,54 +3,22 @@
 import math
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
-from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BeforeValidator
 
 from srgm_lib import FailureCounts, FailureTimes
+from tasks.settings.analysis import SeriesSettings
+from tasks.wording.dates import Clock
 from warehouse.errors import UserError
 from warehouse.history import CountLog, History, IssueHistory, TimeLog
-from warehouse.settings import Section
 
 WHOLE_PROJECT = "all"
 LONGEST_DAILY_FIT = 365  # days; longer histories are fitted as weekly counts
 FEWEST_IN_A_RELEASE = 10  # failures; with fewer, a release has no series of its own
 _IF_INHERITED = "If it stands under `defaults`, move it to the projects that have dates."
-
-
-def _number_or_moment(value: Any) -> Any:
-    if not isinstance(value, str) or value in ("now", "file_time"):
-        return value
-    for parse in (float, date.fromisoformat, datetime.fromisoformat):
-        try:
-            return parse(value)
-        except ValueError:
-            continue
-    raise ValueError(
-        f"{value!r} is not a number, a date like 2026-03-31, a time like 2026-03-31T18:00, now or file_time"
-    )
-
-
-def _within_reach(value: Any) -> Any:
-    if isinstance(value, float) and value < 0:
-        raise ValueError("a time in a log is 0 or more")
-    if isinstance(value, date) and not 1900 <= value.year < 2200:
-        raise ValueError("give a date between the years 1900 and 2200")
-    return value
-
-
-class SeriesSettings(Section):
-    start: Annotated[date | None, AfterValidator(_within_reach)] = None
-    per_release: bool = False
-    observed_until: Annotated[
-        float | datetime | date | Literal["now", "file_time"] | None,
-        BeforeValidator(_number_or_moment),
-        AfterValidator(_within_reach),
-    ] = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +31,10 @@ class Series:
     origin: datetime | None = None  # time 0: a local midnight
     issue_ids: NDArray[np.object_] | None = None  # in the order of `times`
     resolution: float = 0.0  # one tick of the source's clock; 0 where it is unknown
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.origin, self.data.end)
 
     def moment(self, t: float) -> datetime | None:
         """The local time at t. None for an undated log."""

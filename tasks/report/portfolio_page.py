@@ -8,7 +8,9 @@ from tasks.report.names import page_name
 from tasks.report.project_pages import Glance, reason_of
 from tasks.report.reading import Row
 from tasks.report.rendering import render, script_json
-from tasks.report.wording import HEALTHS, about, day, number
+from tasks.wording.dates import day
+from tasks.wording.numbers import about, number
+from tasks.wording.verdicts import HEALTHS
 
 MOST_CARDS = 6
 

@@ -11,7 +11,7 @@ from tasks.report.names import page_name
 from tasks.report.reading import Batch, Results, Row
 from tasks.report.rendering import render
 from tasks.report.series import ShownSeries
-from tasks.report.wording import day, with_days
+from tasks.wording.dates import day, with_days
 
 logger = logging.getLogger(__name__)
 

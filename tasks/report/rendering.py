@@ -8,8 +8,12 @@ import jinja2
 from markupsafe import Markup, escape
 from pydantic_core import to_json
 
-from tasks.report import wording
 from tasks.report.names import page_name
+from tasks.wording import verdicts
+from tasks.wording.dates import day, with_days
+from tasks.wording.numbers import about, counted, fixed, number, parameters, percent, share, span
+
+_WORDING = (about, counted, day, fixed, number, parameters, percent, share, span, with_days)
 
 
 def script_json(value: object) -> Markup:
@@ -32,10 +36,13 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters |= wording.FILTERS | {"script_json": script_json, "with_code": with_code}
+    environment.filters |= {each.__name__: each for each in _WORDING} | {
+        "script_json": script_json,
+        "with_code": with_code,
+    }
     environment.globals |= {
         "page_name": page_name,
-        **{name: getattr(wording, name) for name in ("HEALTHS", "TRENDS", "ALERT_HEALTHS", "DELIVERIES")},
+        **{name: getattr(verdicts, name) for name in ("HEALTHS", "TRENDS", "ALERT_HEALTHS", "DELIVERIES")},
     }
     return environment
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 import srgm_lib
 from tasks.report.reading import Results, Row
-from tasks.report.wording import day, number
+from tasks.wording.dates import day
+from tasks.wording.numbers import number
 
 Floats = NDArray[np.float64]
 

@@ -14,11 +14,11 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
-from tasks.freshness import program_digest
 from tasks.report.portfolio_page import night_script, portfolio_page
 from tasks.report.project_pages import Drawn, Glance, draw_batch, shown_facts
 from tasks.report.reading import LARGEST_BATCH, Batch, Row, read_batches, read_last_run, read_projects
-from tasks.workers import WorkerLost, Workers
+from tasks.workers.local import WorkerLost, Workers
+from tasks.workers.program import program_digest
 from warehouse.engine import Connection
 from warehouse.errors import WarehouseError
 from warehouse.publishing.manifest import published_manifest
@@ -111,7 +111,7 @@ def _finish(batch: Batch, job: Future[list[Drawn]]) -> Sequence[Drawn]:
 @cache
 def _report_digest() -> str:
     digest = hashlib.sha256(program_digest().encode())
-    for path in sorted([*_PACKAGE.glob("*.py"), *_PACKAGE.glob("templates/*"), _PACKAGE.parent / "wording.py"]):
+    for path in sorted([*_PACKAGE.glob("*.py"), *_PACKAGE.glob("templates/*")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()
 

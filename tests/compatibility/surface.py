@@ -13,7 +13,7 @@ from pydantic import BaseModel
 import srgm_lib
 from flows.cli import srgm
 from flows.nightly import nightly
-from tasks.settings import Portfolio
+from tasks.settings.portfolio import Portfolio
 from warehouse.views import all_views
 
 

@@ -7,8 +7,8 @@ import pytest
 from click.testing import CliRunner
 
 from flows.cli import srgm as commands
-from tasks.settings_file import load_portfolio
-from tasks.sources import read_project
+from tasks.analysis.sources import read_project
+from tasks.settings.file import load_portfolio
 from tests.support import srgm, write_portfolio
 from warehouse.errors import UserError
 

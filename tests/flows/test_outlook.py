@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from flows.demo import write_demo
-from tasks.analysis.release_settings import ReleaseSettings
+from tasks.settings.release import ReleaseSettings
 from tests.support import ROOT, query, quick_night, srgm
 
 MUSA = ("analyze", ROOT / "flows/demo_data/musa-t1.csv", "--observed-until", 14.8)

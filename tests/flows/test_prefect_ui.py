@@ -9,7 +9,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from flows.nightly import nightly
 from flows.session import ui_of, using_server
-from tasks.artifacts import artifact_key
+from tasks.report.artifacts import artifact_key
 from tests.samples import FEW_MODELS, write_tracker
 from tests.support import eventually, query, srgm, write_portfolio
 

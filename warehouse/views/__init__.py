@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from warehouse import tables
-from warehouse.tables.definition import Keeps, Table
+from warehouse.tables.definition import Keeps
 from warehouse.tables.runs import RUNS
 from warehouse.views import history
 from warehouse.views.definition import View

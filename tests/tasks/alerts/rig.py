@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
-from tasks.alerts.delivery import deliver
-from tasks.batches import Work
-from tasks.night import Night
-from tasks.settings_file import load_portfolio
+from tasks.night.batches import Work
+from tasks.notify.delivery import deliver
+from tasks.settings.file import load_portfolio
+from tasks.state import Night
 from tests.support import InlineWorkers, query, quick_night, write_portfolio
 from warehouse.store.database import Store
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tasks.alerts.replay import replay
-from tasks.settings_file import load_portfolio
-from tasks.sources import read_project
+from tasks.analysis.sources import read_project
+from tasks.settings.file import load_portfolio
 from tests.samples import write_log
 from tests.support import query, quick_night, srgm, write_portfolio
 from tests.tasks.alerts.rig import Rig, burst, day, steady, surging

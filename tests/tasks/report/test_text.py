@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tasks.report import wording
 from tasks.report.figures import rounded
 from tasks.report.names import page_name
 from tasks.report.rendering import script_json, with_code
+from tasks.wording import dates, numbers
 
 NAMES = [
     "a",
@@ -61,22 +61,22 @@ def test_rounding_keeps_significant_digits_at_every_scale():
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
-        (wording.number(1234.5), "1,234"),
-        (wording.number(999.9, 4), "999.9"),
-        (wording.number(99.96, 2), "100"),
-        (wording.number(99.96), "100"),
-        (wording.number(-0.012345), "−0.0123"),
-        (wording.number(math.inf), "–"),
-        (wording.about(0.01), "0"),
-        (wording.about(5.67), "5.7"),
-        (wording.about(25.4), "25"),
-        (wording.fixed(-0.01), "0.0"),
-        (wording.span(1, True), "1 day"),
-        (wording.span(0.0625, True), "1.5 hours"),
-        (wording.span(1461, True), "4 years"),
-        (wording.span(0.3, False), "0.3 time units"),
+        (numbers.number(1234.5), "1,234"),
+        (numbers.number(999.9, 4), "999.9"),
+        (numbers.number(99.96, 2), "100"),
+        (numbers.number(99.96), "100"),
+        (numbers.number(-0.012345), "−0.0123"),
+        (numbers.number(math.inf), "–"),
+        (numbers.about(0.01), "0"),
+        (numbers.about(5.67), "5.7"),
+        (numbers.about(25.4), "25"),
+        (numbers.fixed(-0.01), "0.0"),
+        (numbers.span(1, True), "1 day"),
+        (numbers.span(0.0625, True), "1.5 hours"),
+        (numbers.span(1461, True), "4 years"),
+        (numbers.span(0.3, False), "0.3 time units"),
         (
-            wording.with_days("To 2026-03-01. Not x-2026-03-01, 2026-13-01."),
+            dates.with_days("To 2026-03-01. Not x-2026-03-01, 2026-13-01."),
             "To 1 Mar 2026. Not x-2026-03-01, 2026-13-01.",
         ),
     ],

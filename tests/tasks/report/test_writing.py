@@ -10,10 +10,10 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from filelock import FileLock
 
-from tasks.publishing import begin_night
+from tasks.night.publishing import begin_night
 from tasks.report import project_pages, reading, write_report, writing
-from tasks.settings_file import load_portfolio
-from tasks.workers import WorkerLost
+from tasks.settings.file import load_portfolio
+from tasks.workers.local import WorkerLost
 from tests.samples import FEW_MODELS, write_log, write_tracker
 from tests.support import InlineWorkers, quick_night, srgm, write_portfolio
 from warehouse.errors import WarehouseError

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from tests.warehouse.exports import forms
+from tests.warehouse.exports import writers
 from tests.warehouse.exports.results import warned
 
 
@@ -28,8 +28,8 @@ def test_random_counts_are_read_back_from_each_form(read):
         rows = [[(week + 1) / 2, rng.randrange(9), rng.randrange(1, 999) / 100] for week in range(rng.randint(1, 30))]
         names = ["period_end", "failures", "effort"]
         records = [dict(zip(names, row, strict=True)) for row in rows]
-        commas = forms.table("T|FC|effort", rows, ";").replace(b".", b",")
-        for content in (commas, records, forms.parquet(records), forms.workbook([names, *rows])):
+        commas = writers.table("T|FC|effort", rows, ";").replace(b".", b",")
+        for content in (commas, records, writers.parquet(records), writers.workbook([names, *rows])):
             log = read(content).history
             assert list(map(list, zip(log.period_ends, log.counts, log.effort, strict=True))) == rows
 

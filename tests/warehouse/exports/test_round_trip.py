@@ -5,14 +5,14 @@ import random
 import pytest
 
 from tests.support import DATA, needs_data
-from tests.warehouse.exports import forms
+from tests.warehouse.exports import writers
 from tests.warehouse.exports.results import created, values, verdicts
 from warehouse.errors import ExportError
 from warehouse.exports.forms import delimited
 from warehouse.issues.survey import survey
 from warehouse.settings import SourceSettings
 
-EVERY_FORM = [pytest.param(name, form, id=form.__name__) for name, own in forms.FORMS.items() for form in own]
+EVERY_FORM = [pytest.param(name, form, id=form.__name__) for name, own in writers.FORMS.items() for form in own]
 
 
 def as_bytes(content):
@@ -35,26 +35,26 @@ def expected(issues):
 @pytest.mark.parametrize(("tracker", "form"), EVERY_FORM)
 def test_random_issues_are_read_back(read, tracker, form):
     for seed in range(8):
-        issues = forms.random_issues(random.Random(seed))
+        issues = writers.random_issues(random.Random(seed))
         content = as_bytes(form(issues))
         found = read(gzip.compress(content) if seed == 0 else content)
         assert states(found) == expected(issues), f"seed {seed}"
         assert found.exports[0][1].layout.tracker.name == tracker
 
 
-@pytest.mark.parametrize("form", [forms.jira_csv, forms.gitlab_csv, forms.linear_csv, forms.azure_csv])
+@pytest.mark.parametrize("form", [writers.jira_csv, writers.gitlab_csv, writers.linear_csv, writers.azure_csv])
 def test_the_reader_of_large_files_agrees(read, monkeypatch, form):
     monkeypatch.setattr(delimited, "QUICK_FROM", 0)
     monkeypatch.setattr(delimited, "read_grid", None)  # so that the other reader cannot step in
     for seed in range(8):
-        issues = forms.random_issues(random.Random(seed))
+        issues = writers.random_issues(random.Random(seed))
         assert states(read(form(issues))) == expected(issues), f"seed {seed}"
 
 
 @pytest.mark.parametrize(("tracker", "form"), EVERY_FORM)
 def test_a_file_cut_anywhere_is_refused_or_invents_no_issue(read, tracker, form):
     rng = random.Random(1)
-    issues = forms.random_issues(rng)
+    issues = writers.random_issues(rng)
     content, true = as_bytes(form(issues)), expected(issues)
     for end in rng.sample(range(len(content)), 25):
         try:
@@ -67,7 +67,7 @@ def test_a_file_cut_anywhere_is_refused_or_invents_no_issue(read, tracker, form)
 @pytest.mark.parametrize(("tracker", "form"), EVERY_FORM)
 def test_damaged_bytes_give_a_result_or_a_message_that_names_the_file(read, tracker, form):
     rng = random.Random(2)
-    content = as_bytes(form(forms.random_issues(rng)))
+    content = as_bytes(form(writers.random_issues(rng)))
     for _ in range(15):
         damaged = bytearray(content)
         for at in rng.sample(range(len(content)), 2):

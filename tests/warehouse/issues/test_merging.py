@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from tests.warehouse.exports import forms
+from tests.warehouse.exports import writers
 from tests.warehouse.exports.results import created, failures, values, verdicts, warned
 
 DATED = "id,created,updated,type\n"
@@ -77,10 +77,13 @@ def test_issues_under_new_ids_are_pointed_out(read):
 def test_overlapping_parts_in_different_forms_give_the_whole(read):
     for seed in range(15):
         rng = random.Random(seed)
-        issues = forms.random_issues(rng)
+        issues = writers.random_issues(rng)
         parts = [rng.sample(issues, rng.randint(1, len(issues))) for _ in range(3)]
         found = read(
-            *(form(part) for form, part in zip((forms.jira_csv, forms.jira_json, forms.jira_xml), parts, strict=True))
+            *(
+                form(part)
+                for form, part in zip((writers.jira_csv, writers.jira_json, writers.jira_xml), parts, strict=True)
+            )
         )
         whole = {f"AB-{i.number}": i.bug and not i.duplicate for part in parts for i in part}
         assert {name: reason is None for name, reason in verdicts(found).items()} == whole

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from tests.support import query, quick_night, write_portfolio
-from tests.warehouse.exports import forms
+from tests.warehouse.exports import writers
 from warehouse.errors import ExportError
 from warehouse.issues.survey import survey
 from warehouse.publishing.recovery import rebuild_store
@@ -154,8 +154,8 @@ def test_projects_do_not_touch_each_other(store, night):
 
 
 def test_the_store_gives_back_what_was_read_and_keeps_no_title(tmp_path, store, night):
-    issues = forms.random_issues(random.Random(5))
-    night(forms.jira_csv(issues))
+    issues = writers.random_issues(random.Random(5))
+    night(writers.jira_csv(issues))
     stored, read = load_history(store, "web"), survey(SourceSettings(source="web.csv"), tmp_path).history
     assert len(stored.created) > 3
     assert repr(stored) == repr(read)

@@ -1,0 +1,34 @@
+"""A project's series straight from its exports, with no Prefect and nothing stored."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from tasks.analysis.series import Series, build_series, end_of_observation
+from tasks.settings.portfolio import Project
+from tasks.settings.secrets import prefect_secret
+from warehouse.history import History, IssueHistory
+from warehouse.issues.survey import survey
+
+
+@dataclass(frozen=True)
+class Reading:
+    series: list[Series]  # the whole project first; empty when a dated export has no failure
+    history: History
+    warnings: tuple[str, ...]
+    written_at: datetime  # when the newest file was written, or a URL fetched
+
+
+def read_project(project: Project, home: Path, as_of: date | None = None) -> Reading:
+    """Paths are relative to `home`. Issues that only the event store still has are not seen."""
+    found = survey(project, home, prefect_secret)
+    history = found.history
+    end = end_of_observation(
+        project,
+        project.zone,
+        vouched_until=history.vouched_until if isinstance(history, IssueHistory) else None,
+        written_at=found.written_at,
+        now=datetime.now(UTC),
+        as_of=as_of,
+    )
+    return Reading(build_series(history, project, project.zone, end), history, found.warnings, found.written_at)

@@ -1,0 +1,1 @@
+"""The Prefect tasks of a night, and their plumbing."""

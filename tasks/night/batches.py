@@ -1,0 +1,178 @@
+"""The work of a night on one batch of projects, with each project's faults kept to itself."""
+
+import logging
+import math
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import Future
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+
+import duckdb
+import pyarrow as pa
+
+from srgm_lib import DataError, Fit
+from srgm_lib.fitting.fits import FEWEST_FAILURES
+from tasks.alerts.review import Finding, review_alerts
+from tasks.analysis.fits import fit_models, model_names
+from tasks.analysis.project import Analysis, analyse
+from tasks.analysis.series import WHOLE_PROJECT, Series, build_series, end_of_observation
+from tasks.night.freshness import fingerprint, is_stale
+from tasks.settings.analysis import AnalysisSettings
+from tasks.settings.portfolio import Project
+from tasks.settings.secrets import prefect_secret
+from tasks.state import Night, Outcome
+from tasks.wording.numbers import counted
+from tasks.workers.local import WorkerLost, Workers
+from warehouse.errors import NightError, UserError, is_interrupt
+from warehouse.publishing.writer import Writer
+from warehouse.store.ingest import ingest, load_history
+from warehouse.tables.definition import with_values
+from warehouse.tables.runs import PROJECT_RUNS
+
+MOST_SINGLE_PROJECTS = 50
+USUAL_BATCHES = 25
+LARGEST_BATCH = 50
+# A fault of the disk is the whole night's, not one project's.
+_NIGHT_FAULTS = (NightError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
+
+logger = logging.getLogger(__name__)
+
+
+def in_batches(projects: Sequence[Project]) -> list[list[Project]]:
+    """A task for each project while they are few; past that, Prefect's cost for each task would outweigh the work."""
+    count = len(projects)
+    size = 1 if count <= MOST_SINGLE_PROJECTS else min(math.ceil(count / USUAL_BATCHES), LARGEST_BATCH)
+    ordered = sorted(projects, key=lambda project: project.name.casefold())
+    return [ordered[start : start + size] for start in range(0, count, size)]
+
+
+@dataclass(frozen=True)
+class Pending:
+    """A project after ingest. With no `fingerprint` its outcome is final: it failed, or nothing has changed."""
+
+    project: Project
+    outcome: Outcome
+    end: datetime | float | None = None
+    fingerprint: str | None = None
+
+
+class Work:
+    """The night's open resources, and the steps that use them."""
+
+    def __init__(self, night: Night, writer: Writer, workers: Workers, project_count: int) -> None:
+        self.night, self.writer, self.workers = night, writer, workers
+        self._split_by_model = project_count < workers.size
+        self._one_at_a_time = threading.Lock()
+        self.task_runs = 0
+        published = None if night.backfill else writer.published(f"latest_{PROJECT_RUNS.name}")
+        rows = published.drop_columns(["run_id", "as_of", "release", "tags"]).to_pylist() if published else []
+        self.previous = {row["project"]: Outcome(**row) for row in rows}
+        self.removed = tuple(sorted(self.previous.keys() - {project.name for project in night.portfolio.projects}))
+
+    def count_task_run(self) -> None:
+        with self._one_at_a_time:
+            self.task_runs += 1
+
+    def ingest(self, project: Project) -> Pending:
+        previous = self.previous.get(project.name) or Outcome(project.name, "failed")
+        outcome = replace(previous, tags=project.tags, warnings=())
+        try:
+            ingested = ingest(self.writer.store, project.name, project, self.night.portfolio.home, prefect_secret)
+            outcome = replace(
+                outcome,
+                warnings=ingested.warnings,
+                issues=ingested.issues,
+                export_written_at=ingested.written_at,
+                stale=is_stale(project, ingested, self.night),
+            )
+            end = end_of_observation(
+                project,
+                project.zone,
+                vouched_until=ingested.vouched_until,
+                written_at=ingested.written_at,
+                now=self.night.started_at,
+                as_of=self.night.cut,
+            )
+        except Exception as error:
+            return Pending(project, _failed(outcome, error))
+        wanted = fingerprint(project, ingested, end, self.night)
+        unchanged = previous.status != "failed" and previous.fingerprint == wanted
+        return Pending(project, outcome, end, None if unchanged else wanted)
+
+    def analyse(self, batch: Sequence[Pending]) -> list[Outcome]:
+        """Analyse what has changed, store its alerts, and stage its rows."""
+        started = [self._start(pending) if pending.fingerprint else None for pending in batch]
+        findings, parts = [], defaultdict(list)
+        stamp = {"run_id": self.night.run_id, "as_of": self.night.as_of}
+        for pending, job in zip(batch, started, strict=True):
+            outcome, analysis = self._finish(pending, job) if job else (pending.outcome, None)
+            findings.append(Finding(pending.project, outcome, analysis.evidence if analysis else None))
+            for name, rows in analysis.tables.items() if analysis else ():
+                parts[name].append(with_values(rows, project=outcome.project))
+        outcomes = [finding.outcome for finding in findings]
+        parts[PROJECT_RUNS.name] = [PROJECT_RUNS.from_rows([asdict(o) | {"release": WHOLE_PROJECT} for o in outcomes])]
+        self.writer.stage({name: with_values(pa.concat_tables(rows), **stamp) for name, rows in parts.items()})
+        if not self.night.backfill:
+            with self._one_at_a_time:
+                review_alerts(self.writer.store, self.night, findings)
+        return outcomes
+
+    def _start(self, pending: Pending) -> Future[Analysis]:
+        project, settings = pending.project, pending.project.analysis
+        try:
+            all_series = build_series(load_history(self.writer.store, project.name), project, project.zone, pending.end)
+            fitted = self._fit_in_shares(all_series, settings) if self._split_by_model else None
+            return self.workers.submit(analyse, all_series, settings, fitted)
+        except Exception as error:
+            failed: Future[Analysis] = Future()
+            failed.set_exception(error)
+            return failed
+
+    def _fit_in_shares(self, all_series: Sequence[Series], settings: AnalysisSettings) -> list[list[Fit]]:
+        """With fewer projects than workers, each worker fits a share of the models."""
+        size, started = self.workers.size, []
+        for series in all_series:
+            names = model_names(series, settings)
+            shares = [names[first::size] for first in range(min(size, len(names)))]
+            started.append((names, [self.workers.submit(fit_models, series, settings, share) for share in shares]))
+        fitted = []
+        for names, jobs in started:
+            by_name = {fit.model: fit for job in jobs for fit in job.result()}
+            fitted.append([by_name[name] for name in names])
+        return fitted
+
+    def _finish(self, pending: Pending, job: Future[Analysis]) -> tuple[Outcome, Analysis | None]:
+        try:
+            analysis = job.result()
+        except Exception as error:
+            return _failed(pending.outcome, error), None
+        whole = analysis.tables["series"].slice(0, 1).to_pylist()[0] if analysis.tables else {}
+        failures = whole.get("failures", 0)
+        too_few = (
+            f"{', '.join(pending.project.shown_sources)} has {counted(failures, 'failure')}, and an analysis needs "
+            f"{FEWEST_FAILURES}. If you expected more, `srgm inspect` shows what was left out and why."
+        )
+        return replace(
+            pending.outcome,
+            status="ok" if failures >= FEWEST_FAILURES else "too_few_failures",
+            message=None if failures >= FEWEST_FAILURES else too_few,
+            failures=failures,
+            observed_until=whole.get("observed_until") or (pending.end if isinstance(pending.end, datetime) else None),
+            results_run_id=self.night.run_id,
+            results_as_of=self.night.as_of,
+            fingerprint=pending.fingerprint,
+        ), analysis
+
+
+def _failed(outcome: Outcome, error: Exception) -> Outcome:
+    if is_interrupt(error):
+        raise KeyboardInterrupt from None
+    if isinstance(error, _NIGHT_FAULTS):
+        raise error
+    message = str(error)
+    if not isinstance(error, UserError | DataError | WorkerLost):
+        logger.error("Unexpected fault in project %s", outcome.project, exc_info=error)
+        message = f"A fault in srgm itself; please report it. {type(error).__name__}: {error}"
+    return replace(outcome, status="failed", message=message)

@@ -1,0 +1,27 @@
+"""Whether an export is stale, and whether a project needs analysing again."""
+
+import hashlib
+from datetime import datetime, timedelta
+
+from tasks.analysis.series import end_of_day
+from tasks.settings.portfolio import Project
+from tasks.state import Night
+from tasks.workers.program import program_digest
+from warehouse.store.ingest import Ingested
+
+
+def is_stale(project: Project, ingested: Ingested, night: Night) -> bool:
+    if project.stale_after is None or ingested.vouched_until is None:
+        return False
+    now = night.started_at
+    if night.cut and night.cut != now.astimezone(project.zone).date():
+        now = end_of_day(night.cut, project.zone)
+    return (now - ingested.written_at) / timedelta(days=1) > project.stale_after
+
+
+def fingerprint(project: Project, ingested: Ingested, end: datetime | float | None, night: Night) -> str:
+    """Equal fingerprints mean equal results."""
+    settings = project.model_dump_json(include={*type(project.analysis).model_fields, "timezone"})
+    alerting_charts = project.alerts.under(night.portfolio.alerts).charts  # only an analysis finds their breaches
+    causes = (program_digest(), ingested.revision, str(end), settings, alerting_charts)
+    return hashlib.sha256(repr(causes).encode()).hexdigest()[:32]

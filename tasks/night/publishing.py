@@ -1,0 +1,99 @@
+"""Beginning a run, and committing it."""
+
+import uuid
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+from importlib.metadata import version
+from zoneinfo import ZoneInfo
+
+from tasks.alerts.review import retire_alerts
+from tasks.night.batches import Work
+from tasks.notify.delivery import Delivery
+from tasks.settings.portfolio import Portfolio
+from tasks.state import Night, Outcome
+from warehouse.errors import UserError
+from warehouse.publishing.writer import Writer
+from warehouse.tables.runs import RUNS
+
+
+def today(portfolio: Portfolio) -> date:
+    return datetime.now(ZoneInfo(portfolio.schedule.timezone)).date()
+
+
+def oldest_kept(portfolio: Portfolio) -> date | None:
+    return today(portfolio) - timedelta(days=portfolio.keep_days) if portfolio.keep_days else None
+
+
+def check_kept(portfolio: Portfolio, backfilled: date) -> None:
+    if (oldest := oldest_kept(portfolio)) and backfilled < oldest:
+        raise UserError(
+            f"keep_days keeps nothing before {oldest}, so a backfill of {backfilled} would be dropped at once. "
+            "Choose a later date, or raise keep_days."
+        )
+
+
+def begin_night(
+    writer: Writer,
+    portfolio: Portfolio,
+    as_of: date | None = None,
+    *,
+    send_alerts: bool = True,
+    backfill: bool = False,
+    flow_run_id: str | None = None,
+    flow_run_url: str | None = None,
+) -> Night:
+    """Record the run as interrupted, which it remains unless it publishes."""
+    now, published = datetime.now(UTC), writer.published(RUNS.name) or RUNS.schema.empty_table()
+    with writer.store.transaction(RUNS.name) as db:
+        db.register("published", published)
+        db.execute("update runs set status = 'interrupted' where run_id not in (select run_id from published)")
+        [(newest,)] = db.execute(
+            "select arg_max(as_of, started_at) from runs where not backfill and status != 'interrupted'"
+        ).fetchall()
+        night = Night(
+            run_id=f"{now:%Y%m%dT%H%M%S%f}"[:-3] + f"-{uuid.uuid4().hex[:4]}",
+            started_at=now,
+            as_of=as_of or today(portfolio),
+            cut=as_of,
+            backfill=backfill or bool(as_of and newest and as_of < newest),
+            send_alerts=send_alerts,
+            portfolio=portfolio,
+            flow_run_id=flow_run_id,
+            flow_run_url=flow_run_url,
+        )
+        if night.backfill:
+            check_kept(portfolio, night.as_of)
+        row = {name: getattr(night, name) for name in ("run_id", "started_at", "as_of", "backfill", "flow_run_id")}
+        db.from_arrow(RUNS.from_rows([row | {"status": "interrupted", "version": version("srgm")}])).insert_into("runs")
+    return night
+
+
+def publish_night(work: Work, outcomes: Sequence[Outcome]) -> None:
+    night, store = work.night, work.writer.store
+    failed = sum(outcome.status == "failed" for outcome in outcomes)
+    removed = work.removed
+    if removed:
+        retire_alerts(store, night, removed)
+    with store.transaction(RUNS.name) as db:
+        db.execute(
+            "update runs set finished_at = now(), status = ?, projects = ?, projects_failed = ? where run_id = ?",
+            ["project_failed" if failed else "ok", len(outcomes), failed, night.run_id],
+        )
+    work.writer.publish(
+        renewed=[*(outcome.project for outcome in outcomes if outcome.results_run_id == night.run_id), *removed],
+        ran=[*(outcome.project for outcome in outcomes), *removed],
+        backfill=night.backfill,
+    )
+    work.writer.compact(oldest_kept(night.portfolio))
+
+
+def record_delivery(work: Work, delivery: Delivery) -> None:
+    """Publish what the sending changed."""
+    writer = work.writer
+    if delivery.problems:
+        with writer.store.transaction(RUNS.name) as db:
+            db.execute(
+                "update runs set status = 'alert_undelivered' where run_id = ? and status = 'ok'", [work.night.run_id]
+            )
+    if writer.store.revisions() != writer.manifest.revisions:
+        writer.publish()

@@ -1,0 +1,26 @@
+"""Opening what a night needs, and closing it however the night ends."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from importlib.util import find_spec
+
+from tasks.settings.portfolio import Portfolio
+from tasks.workers.local import LocalWorkers, Workers, usable_cores
+from warehouse.errors import NightError
+from warehouse.publishing.writer import Writer, open_writer
+
+
+def _start_workers(portfolio: Portfolio) -> Workers:
+    if portfolio.dask is None:
+        return LocalWorkers(portfolio.workers or usable_cores(), portfolio.deadline_seconds)
+    if find_spec("distributed") is None:
+        raise NightError("The `dask:` setting needs Dask. Install srgm with its extra: pip install '.[dask]'")
+    from tasks.workers.cluster import ClusterWorkers
+
+    return ClusterWorkers(portfolio.dask, portfolio.deadline_seconds)
+
+
+@contextmanager
+def open_resources(portfolio: Portfolio) -> Iterator[tuple[Writer, Workers]]:
+    with open_writer(portfolio.folder) as writer, closing(_start_workers(portfolio)) as workers:
+        yield writer, workers

@@ -1,0 +1,95 @@
+"""A published night at a glance: what the terminal summary and the Prefect artifacts both show."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from tasks.notify.delivery import Delivery
+from tasks.state import Summary
+from tasks.wording.numbers import counted, listed
+from warehouse.engine import Connection
+
+Row = dict[str, Any]
+
+_HEALTH_WORDS = {
+    "surge": "with a surge",
+    "failed": "failed",
+    "stale": "stale",
+    "lull": "with a lull",
+    "worsening": "worsening",
+    "ok": "ok",
+    "too_few_failures": "with too few failures to tell",
+}
+_UNSENT_WORDS = {
+    "pending": "not delivered",
+    "no_destination": "not sent, for want of an alert URL",
+    "silenced": "silenced",
+    "held": "held for the next night",
+}
+# Breaches are counted on the chart that suits the data: a tracker's gaps between failures breach all the time.
+_PROJECTS = """
+select portfolio.*, coalesce(breaches, 0) as breaches from portfolio
+left join (
+    select project, count(distinct point) as breaches from latest_breaches join latest_series using (project, release)
+    where release = 'all' and chart = if(kind = 'times', 'mean_value', 'rate') group by project
+) using (project)
+where project in (select project from latest_project_runs where run_id = $run)
+order by priority
+"""
+
+
+@dataclass(frozen=True)
+class Overview:
+    title: str
+    counts: str  # how many projects have each health
+    projects: list[Row]  # their rows of `portfolio`, worst first; none for a backfill
+
+    @property
+    def needing_attention(self) -> list[Row]:
+        return [row for row in self.projects if row["needs_attention"]]
+
+    @property
+    def footnotes(self) -> list[str]:
+        """For a table of `project_cells`."""
+        notes = ["Breaches are points outside the control limits, over a project's whole history."]
+        if doubted := [row["project"] for row in self.projects if row["warnings"]]:
+            notes.append(f"* Doubts about the exports of {listed(doubted)}: see the report, or portfolio.warnings.")
+        return notes
+
+
+def read_overview(db: Connection, summary: Summary) -> Overview:
+    night, total = summary.night, counted(len(summary.outcomes), "project")
+    if night.backfill:
+        counts = f"{summary.analysed:,} stored in the history. Nothing was sent, and the latest results stand."
+        return Overview(f"Backfill of {night.as_of}: {total}", counts, [])
+    projects = db.sql(_PROJECTS, params={"run": night.run_id}).to_arrow_table().to_pylist()
+    healths = [row["health"] for row in projects]
+    counts = ", ".join(f"{healths.count(key):,} {words}" for key, words in _HEALTH_WORDS.items() if key in healths)
+    unchanged = len(summary.outcomes) - summary.analysed - len(summary.failed)
+    title = f"Night of {night.as_of}: {total}" + (f" ({unchanged:,} unchanged)" if unchanged else "")
+    removed = f" Dropped, as the settings no longer name them: {listed(summary.removed)}." if summary.removed else ""
+    return Overview(title, f"{counts}.{removed}", projects)
+
+
+def alerts_in_brief(delivery: Delivery) -> str:
+    """What opened, what became of it, and what resolved."""
+    states = Counter[str](alert.delivery for alert in delivery.opened)
+    parts = [f"{len(delivery.opened):,} new" if delivery.opened else "none new"]
+    parts += [f"{delivery.sent:,} sent"] if delivery.sent else []
+    parts += [f"{states[state]:,} {words}" for state, words in _UNSENT_WORDS.items() if states[state]]
+    parts += [f"{len(delivery.resolved):,} resolved"] if delivery.resolved else []
+    return f"Alerts: {'; '.join(parts)}."
+
+
+def project_cells(row: Row) -> dict[str, str]:
+    """One project's line of the summary table, by heading."""
+    trend, recent = row["trend"] or "", row["recent_trend"]
+    return {
+        "project": row["project"] + (" *" if row["warnings"] else ""),
+        "health": row["health"].replace("_", " "),
+        "failures": "" if row["failures"] is None else f"{row['failures']:,}",
+        "trend": trend,
+        "lately": recent or "",
+        "model": row["model"] or "",
+        "breaches": f"{row['breaches']:,}" if row["model"] else "",
+    }

@@ -1,0 +1,51 @@
+"""The `alerts:` blocks of the settings."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field
+
+from warehouse.settings import OneOrMany, Section
+
+ChartName = Literal["rate", "mean_value"]
+Kind = Literal["surge", "project_failed", "stale_export", "lull"]
+KINDS: tuple[Kind, ...] = get_args(Kind)  # worst first
+
+
+class Route(Section):
+    """A destination, and which alerts it gets."""
+
+    url: str = Field(min_length=1, repr=False)  # as typed: a ${VARIABLE} is looked up only to send
+    kinds: OneOrMany[Kind] = KINDS
+    tags: dict[str, str] = Field(default_factory=dict)
+
+    def takes(self, kind: Kind, tags: Mapping[str, str]) -> bool:
+        return kind in self.kinds and self.tags.items() <= tags.items()
+
+
+def _as_route(given: Any) -> Any:
+    return {"url": given} if isinstance(given, str) else given
+
+
+def _as_date(given: Any) -> Any:
+    try:
+        return date.fromisoformat(given) if isinstance(given, str) else given
+    except ValueError:
+        raise ValueError(f"{given!r} is not a date like 2026-03-31") from None
+
+
+class AlertSettings(Section):
+    """The portfolio's block, or a project's. A project's URLs add to the portfolio's, and its other keys win."""
+
+    urls: OneOrMany[Annotated[Route, BeforeValidator(_as_route)]] = ()
+    charts: OneOrMany[ChartName] | None = None
+    silence_until: Annotated[date | None, BeforeValidator(_as_date)] = None
+
+    def under(self, portfolio: "AlertSettings") -> "AlertSettings":
+        """What holds for the project that has this block."""
+        return AlertSettings.model_construct(
+            urls=portfolio.urls + self.urls,
+            charts=portfolio.charts if self.charts is None else self.charts,
+            silence_until=self.silence_until or portfolio.silence_until,
+        )

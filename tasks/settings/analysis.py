@@ -1,0 +1,70 @@
+"""The project keys that decide its analysis."""
+
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
+
+from srgm_lib.charts.chart import LEAST_SENSITIVITY, MOST_SENSITIVITY
+from srgm_lib.models import model_named
+from tasks.settings.release import ReleaseSettings
+from warehouse.settings import OneOrMany, Section
+
+
+def _number_or_moment(value: Any) -> Any:
+    if not isinstance(value, str) or value in ("now", "file_time"):
+        return value
+    for parse in (float, date.fromisoformat, datetime.fromisoformat):
+        try:
+            return parse(value)
+        except ValueError:
+            continue
+    raise ValueError(
+        f"{value!r} is not a number, a date like 2026-03-31, a time like 2026-03-31T18:00, now or file_time"
+    )
+
+
+def _within_reach(value: Any) -> Any:
+    if isinstance(value, float) and value < 0:
+        raise ValueError("a time in a log is 0 or more")
+    if isinstance(value, date) and not 1900 <= value.year < 2200:
+        raise ValueError("give a date between the years 1900 and 2200")
+    return value
+
+
+class SeriesSettings(Section):
+    start: Annotated[date | None, AfterValidator(_within_reach)] = None
+    per_release: bool = False
+    observed_until: Annotated[
+        float | datetime | date | Literal["now", "file_time"] | None,
+        BeforeValidator(_number_or_moment),
+        AfterValidator(_within_reach),
+    ] = None
+
+
+ModelName = Annotated[str, AfterValidator(lambda name: model_named(name).name)]
+
+
+class FitSettings(Section):
+    models: Annotated[OneOrMany[ModelName], Field(min_length=1)] | None = None
+    flexible_weibull_beta: PositiveFloat | None = None
+    trend_window: PositiveFloat | None = None
+
+
+class ChartSettings(Section):
+    chart_models: OneOrMany[ModelName] = ()
+    chart_every: PositiveInt = Field(1, le=10_000)
+    chart_sensitivity: float = Field(1, ge=LEAST_SENSITIVITY, le=MOST_SENSITIVITY)
+
+    @model_validator(mode="after")
+    def _charted_models_are_fitted(self) -> Self:
+        for name in self.chart_models:
+            if name not in (getattr(self, "models", None) or (name,)):
+                raise ValueError(f"chart_models has {name}, but models does not. Add it there, so that it is fitted")
+        return self
+
+
+class AnalysisSettings(SeriesSettings, FitSettings, ChartSettings):
+    """All that a worker is told about a project: no source, no URL, no secret."""
+
+    release: ReleaseSettings | None = None

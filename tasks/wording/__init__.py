@@ -1,0 +1,1 @@
+"""The words for each verdict, number and date, once."""

@@ -1,0 +1,178 @@
+"""Forecasts, reliability and advice as a night stores them."""
+
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from tasks.settings.file import load_portfolio
+from tests.samples import write_log, write_tracker
+from tests.support import ROOT, query, quick_night, write_portfolio
+from warehouse.errors import UserError
+
+FIRST_DAY, DAYS = datetime(2024, 1, 1), 150
+TARGET = {"mission_time": 1, "target_reliability": 0.9}
+COSTS = {"fix_cost_in_test": 1, "fix_cost_in_field": 10, "test_cost_per_unit": 2}
+KIM = {"mission_time": 0.3, "target_reliability": 0.95, "life_cycle": 10000}
+KIM_COSTS = {"fix_cost_in_test": 2, "fix_cost_in_field": 6, "test_cost_per_unit": 10}
+
+
+def write_growing(path):
+    days = np.r_[0.4, np.sort(np.random.default_rng(5).exponential(45, 600))]
+    rows = [f"{n},{FIRST_DAY + timedelta(days=t):%Y-%m-%dT%H:%M:%SZ}" for n, t in enumerate(days[days < DAYS], 1)]
+    path.write_text("\n".join(["id,created", *rows]))
+    return {"source": path.name, "observed_until": "2024-05-29", "models": ["constant_rate", "goel_okumoto", "weibull"]}
+
+
+def write_projects(folder):
+    growing, log = write_growing(folder / "growing.csv"), write_log(folder / "log.csv")
+    musa = {"source": str(ROOT / "flows/demo_data/musa-t1.csv"), "observed_until": 14.8, "release": KIM | KIM_COSTS}
+    (folder / "weeks.csv").write_text(
+        "period_end,failures\n" + "".join(f"{7 * n},{count}\n" for n, count in enumerate([30, 22, 15, 12, 7, 6, 3], 1))
+    )
+    projects = {
+        "both": growing | {"release": TARGET | COSTS},
+        "target": growing | {"release": TARGET},
+        "costs": growing | {"release": COSTS},
+        "mission": growing | {"release": {"mission_time": 0.77}},
+        "met": growing | {"release": TARGET | {"target_reliability": 0.2}},
+        "borderline": growing | {"release": TARGET | {"target_reliability": 0.62}},
+        "cheap-field": growing | {"release": COSTS | {"fix_cost_in_field": 0.5}},
+        "short-life": growing | {"release": TARGET | {"life_cycle": "2024-06-10"}},
+        "ended": growing | {"release": TARGET | {"life_cycle": "2024-03-01"}},
+        "steady": write_tracker(folder / "steady.csv") | {"release": TARGET},
+        "musa": musa,
+        "musa-okumoto": musa | {"models": ["musa_okumoto"]},
+        "weeks": {"source": "weeks.csv"},
+        "log-ended": log | {"release": TARGET | {"life_cycle": 50}},
+        "log-dated": log | {"release": TARGET | {"life_cycle": "2030-01-01"}},
+        "two": write_log(folder / "two.csv", (1, 2)) | {"release": TARGET},
+    }
+    return write_portfolio(folder, [settings | {"name": name} for name, settings in projects.items()])
+
+
+@pytest.fixture(scope="module")
+def config(tmp_path_factory):
+    config = write_projects(tmp_path_factory.mktemp("outlook"))
+    outcomes, _ = quick_night(config, send_alerts=False)
+    assert not [each.message for each in outcomes.values() if each.status == "failed"]
+    return config
+
+
+def rows(config, table, project, more=""):
+    return query(config, f"from latest_{table} where project = '{project}' {more}")
+
+
+def headline(config, project):
+    (row,) = rows(config, "release_advice", project, "and headline")
+    return row
+
+
+def test_a_dated_source_is_forecast_for_a_week_four_weeks_and_a_quarter(config):
+    made = rows(config, "forecasts", "both", "order by horizon")
+    assert [row["horizon_days"] for row in made] == [7, 28, 91]
+    for row in made:
+        true = 600 * (np.exp(-DAYS / 45) - np.exp(-(DAYS + row["horizon"]) / 45))
+        assert row["lower"] <= true <= row["upper"]
+        assert (row["starts_at"], row["ends_at"] - row["starts_at"]) == (
+            datetime(2024, 5, 30, tzinfo=UTC),
+            timedelta(row["horizon_days"]),
+        )
+    scores = {row["candidate"]: row for row in rows(config, "forecast_scores", "both", "and horizon_days = 28")}
+    assert scores["goel_okumoto"]["error"] < scores["goel_okumoto"]["naive_error"] == scores["naive"]["error"]
+
+
+@pytest.mark.parametrize(("project", "horizons"), [("musa", [0.74, 1.5, 3.7]), ("weeks", [7, 14, 21])])
+def test_an_undated_log_is_forecast_in_its_own_unit(config, project, horizons):
+    made = rows(config, "forecasts", project, "order by horizon")
+    assert [(row["horizon"], row["horizon_days"], row["ends_at"]) for row in made] == [
+        (h, None, None) for h in horizons
+    ]
+
+
+def test_too_few_failures_give_no_forecast_and_no_time(config):
+    assert not rows(config, "forecasts", "two")
+    assert not rows(config, "release_advice", "two", "and t_release is not null")
+
+
+def test_a_mission_time_alone_asks_only_for_its_reliability(config):
+    (row,) = rows(config, "reliability_points", "mission", "and requested")
+    assert row["mission_time"] == 0.77
+    assert row["lower"] < np.exp(-600 * (np.exp(-DAYS / 45) - np.exp(-(DAYS + 0.77) / 45))) < row["upper"]
+    assert not rows(config, "release_advice", "mission")
+
+
+def test_a_dated_source_gets_dates_and_a_range(config):
+    row = headline(config, "both")
+    assert (row["verdict"], row["binding"]) == ("keep testing", "reliability")
+    assert DAYS < row["t_cost"] < row["t_release"] == row["t_reliability"]
+    assert row["release_date"] == date(2024, 1, 1) + timedelta(int(row["t_release"]))
+    assert row["release_date_lower"] < row["release_date"] < row["release_date_upper"]
+    assert row["target_cost"] == approx(row["expected_cost"] - row["cheapest_cost"])
+    for column in ("release_date", "release_date_lower", "release_date_upper"):
+        assert str(row[column]) in row["explanation"]
+    points = rows(config, "release_points", "both")
+    assert min(points, key=lambda point: point["cost"])["time"] == row["t_cost"]
+
+
+def test_a_target_alone_or_costs_alone_give_their_own_half(config):
+    both, target, costs = (headline(config, name) for name in ("both", "target", "costs"))
+    assert (target["release_date"], target["cost_date"]) == (both["reliability_date"], None)
+    assert (costs["release_date"], costs["reliability_date"], costs["binding"]) == (both["cost_date"], None, "cost")
+
+
+@pytest.mark.parametrize(
+    ("project", "verdict", "words"),
+    [
+        ("met", "release now", "the target is met"),
+        ("borderline", "cannot tell", "the leading curve says release now, but"),
+        ("cheap-field", "release now", "fix_cost_in_field is not above fix_cost_in_test"),
+        ("short-life", "not reached within the life cycle", "too slowly to meet the target by 2024-06-10"),
+        ("steady", "no growth yet", "no clear fall"),
+        ("ended", "life cycle ended", "release.life_cycle (2024-03-01) has already ended"),
+        ("log-ended", "life cycle ended", "release.life_cycle (50) has already ended"),
+        ("log-dated", "cannot tell", "this log has no dates"),
+    ],
+)
+def test_plain_verdicts(config, project, verdict, words):
+    row = headline(config, project)
+    assert row["verdict"] == verdict
+    assert words in row["explanation"]
+    assert (row["t_release"] is None) == (verdict != "release now")
+
+
+def test_every_usable_model_gives_advice(config):
+    advised = {row["model"]: row for row in rows(config, "release_advice", "musa")}
+    assert advised.keys() == {row["model"] for row in rows(config, "fits", "musa", "and status in ('ok', 'limit')")}
+    assert advised["musa_okumoto"]["t_release"] == approx(244.40, abs=0.005)
+    assert advised["musa_okumoto"]["release_date"] is None
+
+
+def test_a_wide_range_is_said_before_the_time_and_a_narrow_one_after(config):
+    assert headline(config, "musa")["explanation"].startswith("Keep testing. The data cannot yet say for how long")
+    assert headline(config, "musa-okumoto")["explanation"].startswith("Keep testing until about time 244, when")
+
+
+def test_the_same_input_gives_the_same_rows(config, tmp_path):
+    again = write_projects(tmp_path)
+    quick_night(again, send_alerts=False)
+    for table in ("forecasts", "forecast_scores", "reliability_points", "release_advice"):
+        sql = f"select * exclude (run_id, as_of) from latest_{table} where project != 'steady' order by all"
+        assert query(again, sql) == query(config, sql) != []
+
+
+@pytest.mark.parametrize(
+    ("release", "message"),
+    [
+        (TARGET | {"target_reliability": 95}, "target_reliability must be above 0 and below 1"),
+        (COSTS | {"test_cost_per_unit": -2}, "test_cost_per_unit must be 0 or more"),
+        (TARGET | {"life_cycle": "soon"}, "life_cycle.*neither a number nor a date"),
+        (TARGET | {"life_cycle": -1}, "life_cycle must be above 0"),
+        ({"mission_time": -1}, "mission_time"),
+        ({"target": 0.9}, "target_reliability"),
+    ],
+)
+def test_unusable_settings_are_named(tmp_path, release, message):
+    with pytest.raises(UserError, match=message):
+        load_portfolio(write_portfolio(tmp_path, [write_log(tmp_path / "log.csv") | {"release": release}]))
