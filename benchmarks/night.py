@@ -22,7 +22,7 @@ import numpy as np
 import psutil
 
 from benchmarks.simulated_portfolio import add_a_day, failure_days, write_portfolio
-from flows.server import Server, own_server, prepare_environment
+from flows.hosting.server import Server, own_server, prepare_environment
 from tasks.analysis.project import analyse
 from tasks.analysis.sources import read_project
 from tasks.settings.file import load_portfolio

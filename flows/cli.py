@@ -68,7 +68,7 @@ def main() -> None:
         click.echo("Stopped.", err=True)
         sys.exit(128 + signal.SIGINT)
     except UserError as error:
-        from flows.output import printable
+        from flows.terminal.output import printable
 
         click.echo(f"srgm: {printable(error)}", err=True)
         sys.exit(2)

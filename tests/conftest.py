@@ -5,7 +5,7 @@ import tempfile
 import pytest
 from playwright.sync_api import sync_playwright
 
-from flows.server import own_server, prepare_environment
+from flows.hosting.server import own_server, prepare_environment
 from tests.support import free_port
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from srgm_lib import FailureCounts, FailureTimes, curve
 from tests.support import DATA, ROOT
 
-DEMO = ROOT / "flows" / "demo_data"
+DEMO = ROOT / "flows" / "demo/data"
 HAYAKAWA = FailureTimes(np.loadtxt(DEMO / "hayakawa.csv", skiprows=1) / 10)
 MUSA_T1 = FailureTimes(np.loadtxt(DEMO / "musa-t1.csv", skiprows=1), 14.8)
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from flows.options import Day
-from flows.outlook import release_options
-from flows.reading_options import file_settings, reading_options
+from flows.commands.options import Day
+from flows.commands.reading_options import file_settings, reading_options
+from flows.terminal.outlook import release_options
 from warehouse.errors import UserError
 
 if TYPE_CHECKING:
@@ -42,8 +42,8 @@ def command(
       srgm analyze rig-log.csv --observed-until 14.8 --model musa_okumoto
       srgm analyze jira.csv --mission-time 7 --target-reliability 0.8
     """
-    from flows.findings import print_findings, print_json
-    from flows.output import printable
+    from flows.terminal.findings import print_findings, print_json
+    from flows.terminal.output import printable
     from srgm_lib import DataError
     from tasks.analysis.project import analyse
     from tasks.analysis.sources import read_project

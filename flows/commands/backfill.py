@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from flows.options import Day, config_option, project_option, verbose_option
+from flows.commands.options import Day, config_option, project_option, verbose_option
 
 
 @click.command("backfill")
@@ -28,8 +28,8 @@ def command(first: date, last: date, every: int, config: Path, projects: tuple[s
     """
     if last < first:
         raise click.BadParameter(f"{last} is before {first}. Give the earlier date first.", param_hint="LAST")
-    from flows.output import printable
-    from flows.preflight import checked_portfolio
+    from flows.hosting.preflight import checked_portfolio
+    from flows.terminal.output import printable
 
     portfolio = checked_portfolio(config, projects, send_alerts=False)
     from tasks.night.publishing import check_kept, today
@@ -37,7 +37,7 @@ def command(first: date, last: date, every: int, config: Path, projects: tuple[s
     if last > today(portfolio):
         raise click.BadParameter(f"{last} is still to come. Give today or an earlier date.", param_hint="LAST")
     check_kept(portfolio, first)
-    from flows.session import prefect_session, run_night
+    from flows.hosting.session import prefect_session, run_night
     from tasks.wording.numbers import counted
 
     clean = True

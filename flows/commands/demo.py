@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
+from flows.commands.options import verbose_option
 from flows.commands.run import run_and_summarise
-from flows.options import verbose_option
 
 
 @click.command("demo")
@@ -23,7 +23,7 @@ def command(folder: Path, verbose: bool) -> None:
     Example:
       srgm demo && cd srgm-demo && srgm serve
     """
-    from flows.demo import write_demo
+    from flows.demo.sample import write_demo
 
     config = write_demo(folder, datetime.now(UTC).date())
     click.echo(f"The demo is in {folder}. Projects named simulated-* are made-up data.", err=True)

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from flows.options import config_option
-from flows.reading_options import reading_options
+from flows.commands.options import config_option
+from flows.commands.reading_options import reading_options
 
 
 @click.command("init")
@@ -26,8 +26,8 @@ def command(exports: tuple[str, ...], name: str | None, reading: dict[str, Any],
       srgm init checkout.csv search.json
       srgm init "exports/checkout-*.csv" --name checkout --timezone Europe/Berlin
     """
-    from flows.first_portfolio import draft_projects, portfolio_text
-    from flows.output import printable
+    from flows.commands.first_portfolio import draft_projects, portfolio_text
+    from flows.terminal.output import printable
     from warehouse.errors import UserError
 
     if config.exists() and not force:

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from flows.options import config_option
-from flows.reading_options import file_settings, reading_options
+from flows.commands.options import config_option
+from flows.commands.reading_options import file_settings, reading_options
 
 
 @click.command("inspect")
@@ -28,7 +28,7 @@ def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any], proj
     """
     import json
 
-    from flows.inspection import figures, print_inspection
+    from flows.terminal.inspection import figures, print_inspection
     from tasks.settings.secrets import prefect_secret
     from warehouse.issues.survey import survey
     from warehouse.settings import SourceSettings

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from flows.options import config_option, format_option, project_option
+from flows.commands.options import config_option, format_option, project_option
 
 
 @click.command("replay")
@@ -29,7 +29,7 @@ def command(config: Path, projects: tuple[str, ...], output_format: str, refits:
       srgm replay
       srgm replay --project checkout --format csv > alerts.csv
     """
-    from flows.output import console, print_rows, printable
+    from flows.terminal.output import console, print_rows, printable
     from srgm_lib import DataError
     from tasks.alerts.replay import Replayed, replay
     from tasks.analysis.sources import read_project

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from flows.options import config_option
+from flows.commands.options import config_option
 
 
 @click.command("report")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from flows.options import Day, config_option, project_option, verbose_option
+from flows.commands.options import Day, config_option, project_option, verbose_option
 
 
 @click.command("run")
@@ -40,11 +40,11 @@ def run_and_summarise(
     verbose: bool = False,
 ) -> int:
     """Returns the exit status."""
-    from flows.preflight import checked_portfolio
+    from flows.hosting.preflight import checked_portfolio
 
     portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
-    from flows.session import prefect_session, run_night
-    from flows.summary import print_summary
+    from flows.hosting.session import prefect_session, run_night
+    from flows.terminal.summary import print_summary
 
     with prefect_session(portfolio, verbose=verbose) as server_stays:
         summary = run_night(config, as_of, projects, send_alerts=send_alerts)

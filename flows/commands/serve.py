@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from flows.options import config_option
+from flows.commands.options import config_option
 
 
 @click.command("serve")
@@ -21,9 +21,9 @@ def command(config: Path, port: int | None) -> None:
       srgm serve
       srgm serve --config team/portfolio.yaml --port 4300
     """
-    from flows.preflight import checked_portfolio
+    from flows.hosting.preflight import checked_portfolio
 
     portfolio = checked_portfolio(config, send_alerts=True)
-    from flows.serving import serve
+    from flows.hosting.serving import serve
 
     serve(portfolio, config.resolve(), port)

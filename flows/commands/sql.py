@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from flows.options import config_option, format_option
+from flows.commands.options import config_option, format_option
 
 
 @click.command("sql")
@@ -22,7 +22,7 @@ def command(query: str, config: Path, output_format: str) -> None:
     """
     import duckdb
 
-    from flows.output import print_rows
+    from flows.terminal.output import print_rows
     from tasks.settings.file import load_portfolio
     from warehouse.errors import UserError
     from warehouse.publishing.reports import open_reports

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from flows.options import config_option, format_option, project_option
+from flows.commands.options import config_option, format_option, project_option
 
 
 @click.command("test-alert")
@@ -26,7 +26,7 @@ def command(config: Path, projects: tuple[str, ...], output_format: str) -> None
 
     import pyarrow as pa
 
-    from flows.output import print_rows
+    from flows.terminal.output import print_rows
     from tasks.notify.delivery import SENDERS
     from tasks.notify.destinations import open_destinations, quiet_libraries
     from tasks.settings.file import load_portfolio

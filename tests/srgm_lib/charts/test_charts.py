@@ -8,7 +8,7 @@ from srgm_lib import FailureCounts, FailureTimes, curve, fit, mean_value_chart, 
 from srgm_lib.charts.mean_value import _tick
 from srgm_lib.charts.rate import _quantiles
 
-HAYAKAWA = FailureTimes(np.loadtxt(Path(__file__).parents[3] / "flows/demo_data/hayakawa.csv", skiprows=1) / 10)
+HAYAKAWA = FailureTimes(np.loadtxt(Path(__file__).parents[3] / "flows/demo/data/hayakawa.csv", skiprows=1) / 10)
 STEADY = curve("constant_rate", rate=1)
 
 

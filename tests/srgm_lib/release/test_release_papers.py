@@ -48,7 +48,7 @@ def test_kims_printed_time_misses_his_target():
 
 
 def test_kims_policy_from_the_unrounded_fit():
-    times = np.loadtxt(ROOT / "flows/demo_data/musa-t1.csv", skiprows=1)
+    times = np.loadtxt(ROOT / "flows/demo/data/musa-t1.csv", skiprows=1)
     plan = plan_release(fit("musa_okumoto", FailureTimes(times, 14.8)), KIM_POLICY)
     assert (plan.t_cost, plan.t_release) == (approx(15.747, abs=5e-4), approx(244.40, abs=5e-3))
     assert plan.reliability_now == approx(plan.reliability(14.8))

@@ -27,7 +27,7 @@ def write_growing(path):
 
 def write_projects(folder):
     growing, log = write_growing(folder / "growing.csv"), write_log(folder / "log.csv")
-    musa = {"source": str(ROOT / "flows/demo_data/musa-t1.csv"), "observed_until": 14.8, "release": KIM | KIM_COSTS}
+    musa = {"source": str(ROOT / "flows/demo/data/musa-t1.csv"), "observed_until": 14.8, "release": KIM | KIM_COSTS}
     (folder / "weeks.csv").write_text(
         "period_end,failures\n" + "".join(f"{7 * n},{count}\n" for n, count in enumerate([30, 22, 15, 12, 7, 6, 3], 1))
     )

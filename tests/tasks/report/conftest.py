@@ -19,7 +19,7 @@ def config(tmp_path_factory):
     (home / "three.csv").write_text("id,created\n1,2024-01-05 10:00\n2,2024-01-20 10:00\n3,2024-03-01 10:00\n")
     (home / "none.csv").write_text("Issue key,Issue Type,Created\nA-1,Story,2024-01-05 10:00\n")
     (home / "effort.csv").write_text(EFFORT)
-    (home / "musa.csv").write_bytes((files("flows") / "demo_data" / "musa-t1.csv").read_bytes())
+    (home / "musa.csv").write_bytes((files("flows.demo") / "data" / "musa-t1.csv").read_bytes())
     stale = write_tracker(home / "stale.csv", days=60)
     os.utime(home / "stale.csv", (time.time() - 20 * 86400,) * 2)
     surging = write_tracker(home / "surging.csv", days=500, surge=30, last_day=LAST_DAY)

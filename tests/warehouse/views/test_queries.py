@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import duckdb
 import pytest
 
-from flows.demo import write_demo
+from flows.demo.sample import write_demo
 from tests.support import ROOT, query, quick_night, srgm
 from warehouse.catalogue import reference
 from warehouse.publishing.reports import open_reports

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from flows.server import prepare_environment
+from flows.hosting.server import prepare_environment
 from tasks.notify.delivery import check_destinations
 from tasks.settings.file import load_portfolio
 from tasks.settings.portfolio import Portfolio

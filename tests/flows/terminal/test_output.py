@@ -5,7 +5,7 @@ from datetime import date
 
 import pyarrow as pa
 
-from flows.output import print_rows
+from flows.terminal.output import print_rows
 
 NAMES = ["=cmd|' /c calc'!A0", "@sum(1)", "-2+3", "-7", "[red]x[/] :smile:", "a\x1b[2Jb", 'comma, "quote"\nline']
 

@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 from prefect.types.entrypoint import EntrypointType
 
+from flows.hosting.session import ui_of, using_server
 from flows.nightly import nightly
-from flows.session import ui_of, using_server
 from tasks.report.artifacts import artifact_key
 from tests.samples import FEW_MODELS, write_tracker
 from tests.support import eventually, query, srgm, write_portfolio

@@ -17,8 +17,8 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
+from flows.hosting.server import LOOPBACK, USUAL_PORT, own_server, served_url
 from flows.nightly import nightly
-from flows.server import LOOPBACK, USUAL_PORT, own_server, served_url
 from tasks.night.steps import result_of
 from tasks.progress import waiting
 from tasks.settings.portfolio import Portfolio

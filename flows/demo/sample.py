@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from warehouse.errors import UserError
 
 Days = NDArray[np.float64]
-_PACKAGED = files("flows") / "demo_data"
+_PACKAGED = files("flows.demo") / "data"
 _WEEKDAY_WEIGHT = np.array([1.25, 1.25, 1.25, 1.25, 1.2, 0.4, 0.4])
 
 

@@ -104,7 +104,7 @@ def _start(home: Path, port: int | None) -> Server:
                 sys.executable,
                 "-P",
                 "-m",
-                "flows.server_process",
+                "flows.hosting.server_process",
                 str(listener.fileno()),
                 "temporary" if port is None else "full",
             ],

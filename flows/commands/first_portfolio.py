@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
-from flows.inspection import figures
-from flows.reading_options import file_settings
+from flows.commands.reading_options import file_settings
+from flows.terminal.inspection import figures
 from warehouse.errors import ExportError, UserError
 from warehouse.exports.fields.words import counted, tidy
 from warehouse.issues.doubts import tally

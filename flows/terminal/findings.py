@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 from rich.console import Console
 from rich.table import Table
 
-from flows.outlook import print_outlook, print_table
-from flows.output import console, printable
+from flows.terminal.outlook import print_outlook, print_table
+from flows.terminal.output import console, printable
 from srgm_lib.charts.mean_value import TAIL
 from srgm_lib.fitting.fits import FEWEST_FAILURES
 from srgm_lib.fitting.selection import RIVAL, RULED_OUT

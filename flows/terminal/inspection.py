@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from rich.table import Table
 from rich.text import Text
 
-from flows.output import console, printable
+from flows.terminal.output import console, printable
 from warehouse.exports.fields.instants import as_datetime
 from warehouse.exports.fields.words import counted, listed
 from warehouse.exports.logs import Log

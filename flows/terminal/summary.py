@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from flows.output import console, printable
+from flows.terminal.output import console, printable
 from tasks.report.overview import Overview, project_cells, read_overview
 from tasks.state import Summary
 from tasks.wording.numbers import counted

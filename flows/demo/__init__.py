@@ -1,0 +1,1 @@
+"""The sample portfolio and its data."""
