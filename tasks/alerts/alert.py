@@ -14,7 +14,9 @@ from warehouse.tables.definition import Table
 
 DeliveryState = Literal["pending", "sent", "no_destination", "silenced", "held", "expired"]
 NAMES: dict[Kind, str] = {
+    "severe_surge": "severe surge",
     "surge": "surge",
+    "rise": "rise",
     "project_failed": "failed project",
     "stale_export": "stale export",
     "lull": "lull",

@@ -9,8 +9,9 @@ from pydantic import BeforeValidator, Field
 from warehouse.settings import OneOrMany, Section
 
 ChartName = Literal["rate", "mean_value"]
-Kind = Literal["surge", "project_failed", "stale_export", "lull"]
+Kind = Literal["severe_surge", "surge", "rise", "project_failed", "stale_export", "lull"]
 KINDS: tuple[Kind, ...] = get_args(Kind)  # worst first
+WORSENINGS: tuple[Kind, ...] = ("severe_surge", "surge", "rise")  # the kinds that say that failures come too fast
 
 
 class Route(Section):
@@ -21,7 +22,9 @@ class Route(Section):
     tags: dict[str, str] = Field(default_factory=dict)
 
     def takes(self, kind: Kind, tags: Mapping[str, str]) -> bool:
-        return kind in self.kinds and self.tags.items() <= tags.items()
+        # One worsening is told once, so to ask for surges is to ask for them under any name.
+        wanted = kind in self.kinds or (kind in WORSENINGS and "surge" in self.kinds)
+        return wanted and self.tags.items() <= tags.items()
 
 
 def _as_route(given: Any) -> Any:

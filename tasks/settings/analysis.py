@@ -35,6 +35,7 @@ def _within_reach(value: Any) -> Any:
 class SeriesSettings(Section):
     start: Annotated[date | None, AfterValidator(_within_reach)] = None
     per_release: bool = False
+    severe: OneOrMany[str] | None = None  # priorities, severities and labels; None for each tracker's top ranks
     observed_until: Annotated[
         float | datetime | date | Literal["now", "file_time"] | None,
         BeforeValidator(_number_or_moment),
