@@ -21,12 +21,12 @@ from tasks.wording.numbers import amount, counted, roughly
 from warehouse.tables import charts, fits, forecasts
 from warehouse.tables.definition import SERIES_KEY
 from warehouse.tables.runs import OBSERVATIONS, SERIES
+from warehouse.wording import trend_sentence
 
 Row = Mapping[str, Any]
 
 MOST_EPISODES = 8
 POOR_FIT = 0.01  # a chi-square p-value
-_TRENDS = {"improving": "failures are slowing", "worsening": "failures are speeding up", "stable": "no clear trend"}
 _INFINITE = (math.inf, -math.inf)
 _JSON_TABLES = (SERIES, OBSERVATIONS, *fits.TABLES, *charts.TABLES, *forecasts.TABLES)
 
@@ -162,12 +162,8 @@ class _Findings:
 
     def _trend(self) -> str:
         whole, recent = self._tests.get("laplace"), self._tests.get("laplace_recent")
-        if whole is None:
-            return "The data are too few to tell."
-        if recent is None:
-            return f"Over all the data, {_TRENDS[whole['verdict']]}. There are too few recent failures to test."
-        since = f"{'' if self._dated else 'time '}{self._at(recent['start'])}"
-        return f"Over all the data, {_TRENDS[whole['verdict']]}. Since {since}, {_TRENDS[recent['verdict']]}."
+        since = f"since {'' if self._dated else 'time '}{self._at(recent['start'])}" if recent else ""
+        return trend_sentence(whole["verdict"] if whole else None, recent["verdict"] if recent else None, since)
 
     def _unusual(self) -> str:
         points = self._tables.get("chart_points")

@@ -29,7 +29,7 @@ def print_summary(summary: Summary, config: Path, page: str | None) -> None:
         _print_projects(out, overview)
     reasons = [(row["project"], row["health"], row["reason"]) for row in overview.needing_attention]
     if summary.night.backfill:
-        reasons = [(outcome.project, "failed", outcome.message) for outcome in summary.failed]
+        reasons = [(outcome.project, "failed", str(outcome.message)) for outcome in summary.failed]
     for project, health, reason in reasons[:MOST_REASONS]:
         out.print(Text.assemble("\n", (printable(f"{project} ({health})"), _STYLES[health]), ": ", printable(reason)))
     if len(reasons) > MOST_REASONS:

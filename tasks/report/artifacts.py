@@ -6,13 +6,15 @@ import re
 import string
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 from prefect.artifacts import create_markdown_artifact
 
-from tasks.report.overview import Overview, Row, project_cells, read_overview
+from tasks.report.overview import Overview, OverviewRow, project_cells, read_overview
 from tasks.state import Summary
 from warehouse.engine import Connection
 from warehouse.publishing.reports import open_reports
+from warehouse.tables.charts import ChartPointRow
 
 MOST_LISTED = 100
 MOST_PROJECT_ARTIFACTS = 100  # bounds the cost of the night on which every export goes stale at once
@@ -21,6 +23,7 @@ _CHART_STYLE = {
     "xyChart": {"height": 340, "width": 900},
     "themeVariables": {"xyChart": {"plotColorPalette": "#d64545, #d64545, #9aa0a6, #2f7ed8"}},
 }
+_LINES: tuple[Literal["ucl", "lcl", "cl", "value"], ...] = ("ucl", "lcl", "cl", "value")
 _SURGE_ISSUES = """
 select project, arg_max(issue_ids, opened_on) from alerts where kind = 'surge' and resolved_on is null group by project
 """
@@ -89,7 +92,7 @@ def _summary_page(summary: Summary, overview: Overview) -> Iterator[str]:
         yield f"The report and the `portfolio` view have the other {len(overview.projects) - MOST_LISTED:,}."
 
 
-def _charts(db: Connection, projects: list[str]) -> dict[str, list[Row]]:
+def _charts(db: Connection, projects: list[str]) -> dict[str, list[ChartPointRow]]:
     """The last points of the chart that alerted, or else of the project's main chart."""
     points = defaultdict(list)
     for point in db.sql(_CHARTS, params={"projects": projects}).to_arrow_table().to_pylist() if projects else ():
@@ -97,7 +100,7 @@ def _charts(db: Connection, projects: list[str]) -> dict[str, list[Row]]:
     return points
 
 
-def _project_page(row: Row, points: Sequence[Row], issue_ids: Sequence[str]) -> Iterator[str]:
+def _project_page(row: OverviewRow, points: Sequence[ChartPointRow], issue_ids: Sequence[str]) -> Iterator[str]:
     yield f"## {plain(row['project'])}: {row['health']}"
     yield plain(row["reason"])
     if issue_ids:
@@ -108,7 +111,7 @@ def _project_page(row: Row, points: Sequence[Row], issue_ids: Sequence[str]) -> 
     yield from (plain(f"* {warning}") for warning in row["warnings"])
 
 
-def _chart(points: Sequence[Row]) -> Iterator[str]:
+def _chart(points: Sequence[ChartPointRow]) -> Iterator[str]:
     """Mermaid, which the UI draws by itself. Only numbers and dates go into it."""
     first, last = points[0], points[-1]
     rate = last["chart"] == "rate"
@@ -122,15 +125,15 @@ def _chart(points: Sequence[Row]) -> Iterator[str]:
     shown = "Failures in the period" if rate else "Failures expected in the gap"
     if rate and last["date"]:
         axis, shown = f'"Days before {last["date"]}" {first["point"] - last["point"]} --> 0', "Failures in 7 days"
-    lines = {name: [point[name] or 0 for point in points] for name in ("ucl", "lcl", "cl", "value")}
+    lines = [[point[name] or 0 for point in points] for name in _LINES]
     yield "\n".join(
         [
             "```mermaid",
             f"%%{{init: {json.dumps(_CHART_STYLE)}}}%%",
             "xychart-beta",
             f"  x-axis {axis}",
-            f'  y-axis "{shown}" 0 --> {1.1 * max(1, *map(max, lines.values())):.1f}',
-            *(f"  line [{', '.join(f'{value:.3f}' for value in values)}]" for values in lines.values()),
+            f'  y-axis "{shown}" 0 --> {1.1 * max(1, *map(max, lines)):.1f}',
+            *(f"  line [{', '.join(f'{value:.3f}' for value in values)}]" for values in lines),
             "```",
         ]
     )

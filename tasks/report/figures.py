@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from srgm_lib.fitting.selection import RULED_OUT
-from tasks.report.reading import Columns, Row
+from tasks.report.reading import Columns
 from tasks.report.series import WEEK, Floats, ShownSeries
+from warehouse.tables.fits import FITS, TREND_TESTS, FitRow
 
 Figure = dict[str, Any]
 
@@ -60,10 +61,10 @@ def _grid(series: ShownSeries) -> Floats:
     return np.union1d(grid, np.linspace(end - YEAR, end, 13)) if series.first_day and end > YEAR else grid
 
 
-def _best_fits(series: ShownSeries) -> list[Row]:
+def _best_fits(series: ShownSeries) -> list[FitRow]:
     """The selected model, the next best, and any others that the data do not rule out."""
-    fits = [fit for fit in series.results.rows["fits"] if fit["status"] == "ok" or fit["weight"] is not None]
-    close = [fit for fit in fits[2:MOST_CURVES] if fit["weight"] is not None and fit["delta_aic"] <= RULED_OUT]
+    fits = [fit for fit in series.results.of(FITS) if fit["status"] == "ok" or fit["weight"] is not None]
+    close = [fit for fit in fits[2:MOST_CURVES] if fit["weight"] is not None and (fit["delta_aic"] or 0) <= RULED_OUT]
     return fits[:2] + close
 
 
@@ -126,7 +127,7 @@ def _gaps(model: str, whole: Columns) -> Figure | None:
 
 
 def _laplace(series: ShownSeries) -> Figure | None:
-    points, test = series.results.columns.get("trend_points"), series.results.first("trend_tests", test="laplace")
+    points, test = series.results.columns.get("trend_points"), series.results.first(TREND_TESTS, test="laplace")
     if not points or not test:
         return None
     return {"time": _times(points["time"]), "value": rounded(points["laplace"]), "dispersion": test["dispersion"]}
@@ -163,7 +164,7 @@ def _against_release(column: str) -> Callable[[ShownSeries], Figure | None]:
         points, advice = series.results.columns.get("release_points"), series.advice
         if not points or not advice or np.isnan(points[column]).all():
             return None
-        marks = {name: advice[name] for name in ("t_cost", "t_reliability", "t_release", "target_reliability")}
+        marks = {name: advice.get(name) for name in ("t_cost", "t_reliability", "t_release", "target_reliability")}
         return {"time": _times(points["time"]), "value": rounded(points[column], 6), **marks}
 
     return make
@@ -174,7 +175,7 @@ def _effort(series: ShownSeries) -> Figure | None:
     if not seen or np.isnan(seen["effort"]).all():
         return None
     grid = _grid(series)
-    fits = (fit for fit in series.results.rows["fits"] if fit["model"].startswith("effort_"))
+    fits = (fit for fit in series.results.of(FITS) if fit["model"].startswith("effort_"))
     return {
         "time": _times(seen["time"]),
         "value": rounded(np.nancumsum(seen["effort"]), 6),

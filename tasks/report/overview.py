@@ -2,14 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 from tasks.notify.delivery import Delivery
 from tasks.state import Summary
 from tasks.wording.numbers import counted, listed
 from warehouse.engine import Connection
-
-Row = dict[str, Any]
+from warehouse.views.portfolio import PortfolioRow
+from warehouse.wording import TRENDS
 
 _HEALTH_WORDS = {
     "surge": "with a surge",
@@ -38,14 +37,18 @@ order by priority
 """
 
 
+class OverviewRow(PortfolioRow):
+    breaches: int
+
+
 @dataclass(frozen=True)
 class Overview:
     title: str
     counts: str  # how many projects have each health
-    projects: list[Row]  # their rows of `portfolio`, worst first; none for a backfill
+    projects: list[OverviewRow]  # their rows of `portfolio`, worst first; none for a backfill
 
     @property
-    def needing_attention(self) -> list[Row]:
+    def needing_attention(self) -> list[OverviewRow]:
         return [row for row in self.projects if row["needs_attention"]]
 
     @property
@@ -81,15 +84,14 @@ def alerts_in_brief(delivery: Delivery) -> str:
     return f"Alerts: {'; '.join(parts)}."
 
 
-def project_cells(row: Row) -> dict[str, str]:
+def project_cells(row: OverviewRow) -> dict[str, str]:
     """One project's line of the summary table, by heading."""
-    trend, recent = row["trend"] or "", row["recent_trend"]
     return {
         "project": row["project"] + (" *" if row["warnings"] else ""),
         "health": row["health"].replace("_", " "),
         "failures": "" if row["failures"] is None else f"{row['failures']:,}",
-        "trend": trend,
-        "lately": recent or "",
+        "trend": TRENDS.get(row["trend"] or "", ""),
+        "lately": TRENDS.get(row["recent_trend"] or "", ""),
         "model": row["model"] or "",
         "breaches": f"{row['breaches']:,}" if row["model"] else "",
     }

@@ -6,16 +6,17 @@ from collections.abc import Mapping, Sequence
 
 from tasks.report.names import page_name
 from tasks.report.project_pages import Glance, reason_of
-from tasks.report.reading import Row
+from tasks.report.reading import ProjectRow
 from tasks.report.rendering import render, script_json
 from tasks.wording.dates import day
 from tasks.wording.numbers import about, number
 from tasks.wording.verdicts import HEALTHS
+from warehouse.tables.runs import RunRow
 
 MOST_CARDS = 6
 
 
-def portfolio_page(projects: Sequence[Row], glances: Mapping[str, Glance], run: Row | None) -> bytes:
+def portfolio_page(projects: Sequence[ProjectRow], glances: Mapping[str, Glance], run: RunRow | None) -> bytes:
     lines = [_line(project, glances[project["project"]]) for project in projects]
     counts = Counter(project["health"] for project in projects)
     return render(
@@ -26,28 +27,32 @@ def portfolio_page(projects: Sequence[Row], glances: Mapping[str, Glance], run: 
         attention=[line for line in lines if line["attention"]],
         most_cards=MOST_CARDS,
         worsening=[line for line in lines if line["health"] == "worsening"],
-        tags=sorted({tag for line in lines for tag in line["tags"]}),
+        tags=sorted({tag for project in projects for tag in _tags(project)}),
         advised=any(project["release_verdict"] for project in projects),
         warned=sum(bool(project["warnings"]) for project in projects),
     )
 
 
-def night_script(projects: Sequence[Row], run: Row | None) -> bytes:
+def night_script(projects: Sequence[ProjectRow], run: RunRow | None) -> bytes:
     """The dates that move every night, apart from the pages so that an unchanged project's page can stay."""
     dates = {page_name(row["project"]): (day(row["as_of"]), day(row["export_written_at"])) for row in projects}
     return f"const NIGHT = {script_json({'ran': run and run['started_at'], 'projects': dates})};\n".encode()
 
 
-def _line(project: Row, glance: Glance) -> Row:
+def _tags(project: ProjectRow) -> list[str]:
+    return [f"{key}: {value}" for key, value in project["tags"] or ()]
+
+
+def _line(project: ProjectRow, glance: Glance) -> dict[str, object]:
     """A row of the table, for `assets/portfolio.js`. A cell is its value to sort by, its text, and its small print."""
-    line = {
+    line: dict[str, object] = {
         "name": project["project"],
         "page": page_name(project["project"]),
         "health": project["health"],
         "priority": project["priority"],
         "attention": project["needs_attention"],
         "reason": reason_of(project),
-        "tags": [f"{key}: {value}" for key, value in project["tags"] or ()],
+        "tags": _tags(project),
         "warnings": len(project["warnings"] or ()),
         "spark": glance.sparkline,
         "dated": glance.dated,

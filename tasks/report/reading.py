@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from warehouse.engine import Connection, literal
+from warehouse.tables.definition import Row, Table
+from warehouse.tables.runs import RunRow
+from warehouse.views.portfolio import PortfolioRow
 
-Row = dict[str, Any]
 Columns = dict[str, NDArray[Any]]
 
 LARGEST_BATCH = 100
@@ -62,23 +65,38 @@ _COLUMNS = {
 _CHART = "coalesce(model, chart)"
 
 
+class ProjectRow(PortfolioRow):
+    """A project's row of `portfolio`, and its last outcome."""
+
+    status: str
+    message: str | None
+    issues: int | None
+    export_written_at: datetime | None
+    results_run_id: str | None
+    points: int  # about how many its charts have
+    alerts_digest: int | None
+
+
 @dataclass
 class Results:
     """The latest results of one series."""
 
-    rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+    rows: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))  # Python reads them through `of`
     columns: dict[str, Columns] = field(default_factory=dict)
     charts: dict[str, Columns] = field(default_factory=dict)  # 'rate', and each mean-value chart by its model
 
-    def first(self, table: str, **wanted: object) -> Row | None:
-        return next((row for row in self.rows[table] if wanted.items() <= row.items()), None)
+    def of(self, table: Table[Row]) -> list[Row]:
+        return self.rows[table.name]
+
+    def first(self, table: Table[Row], **wanted: object) -> Row | None:
+        return next((row for row in self.rows[table.name] if wanted.items() <= row.items()), None)
 
 
 @dataclass(frozen=True)
 class Batch:
     """Some projects and their tables, in a form that is cheap to send to a worker."""
 
-    projects: Sequence[Row]
+    projects: Sequence[ProjectRow]
     tables: dict[str, pa.Table]
 
     def results(self) -> dict[str, dict[str, Results]]:
@@ -94,19 +112,19 @@ class Batch:
         return found
 
 
-def read_projects(db: Connection) -> list[Row]:
-    """Each project's row of `portfolio` and its last outcome, with those that need attention first."""
-    rows: list[Row] = db.sql(_PROJECTS).to_arrow_table().to_pylist()
+def read_projects(db: Connection) -> list[ProjectRow]:
+    """Those that need attention come first."""
+    rows: list[ProjectRow] = db.sql(_PROJECTS).to_arrow_table().to_pylist()
     return rows
 
 
-def read_last_run(db: Connection) -> Row | None:
+def read_last_run(db: Connection) -> RunRow | None:
     return next(iter(db.sql("from latest_runs").to_arrow_table().to_pylist()), None)
 
 
-def read_batches(db: Connection, projects: Iterable[Row]) -> Iterator[Batch]:
+def read_batches(db: Connection, projects: Iterable[ProjectRow]) -> Iterator[Batch]:
     """In the order that a night stores them, which lets DuckDB skip most of each file."""
-    chosen: list[Row] = []
+    chosen: list[ProjectRow] = []
     points = 0
     for project in sorted(projects, key=lambda row: row["project"].casefold()):
         if chosen and (len(chosen) == LARGEST_BATCH or points + project["points"] > MOST_BATCH_POINTS):
@@ -118,11 +136,9 @@ def read_batches(db: Connection, projects: Iterable[Row]) -> Iterator[Batch]:
         yield _read_batch(db, chosen)
 
 
-def _read_batch(db: Connection, projects: Sequence[Row]) -> Batch:
+def _read_batch(db: Connection, projects: Sequence[ProjectRow]) -> Batch:
     theirs = f"where project in ({', '.join(literal(row['project']) for row in projects)})"
-    queries = {
-        name: f"select * exclude (run_id, as_of) from latest_{name} {theirs} {end}" for name, end in _ROWS.items()
-    }
+    queries = {name: f"from latest_{name} {theirs} {end}" for name, end in _ROWS.items()}
     for name, (columns, order) in _COLUMNS.items():
         part = _CHART if name == "chart_points" else literal(name)
         queries[name] = (

@@ -12,6 +12,7 @@ from tasks.report.names import page_name
 from tasks.wording import verdicts
 from tasks.wording.dates import day, with_days
 from tasks.wording.numbers import about, counted, fixed, number, parameters, percent, share, span
+from warehouse.wording import TRENDS, trend_phrase
 
 _WORDING = (about, counted, day, fixed, number, parameters, percent, share, span, with_days)
 
@@ -42,7 +43,9 @@ def _environment() -> jinja2.Environment:
     }
     environment.globals |= {
         "page_name": page_name,
-        **{name: getattr(verdicts, name) for name in ("HEALTHS", "TRENDS", "ALERT_HEALTHS", "DELIVERIES")},
+        "trend_phrase": trend_phrase,
+        "TRENDS": {verdict: words.capitalize() for verdict, words in TRENDS.items()},
+        **{name: getattr(verdicts, name) for name in ("HEALTHS", "ALERT_HEALTHS", "DELIVERIES")},
     }
     return environment
 

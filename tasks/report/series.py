@@ -11,9 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import srgm_lib
-from tasks.report.reading import Results, Row
+from tasks.report.reading import Results
 from tasks.wording.dates import day
-from tasks.wording.numbers import number
+from tasks.wording.numbers import NOTHING, number
+from warehouse.tables.charts import BREACHES
+from warehouse.tables.fits import FITS, PARAMETERS, TREND_TESTS, FitRow, ParameterRow
+from warehouse.tables.forecasts import FORECASTS, RELEASE_ADVICE, AdviceRow, ForecastRow
+from warehouse.tables.runs import SERIES, SeriesRow
+from warehouse.wording import trend_sentence
 
 Floats = NDArray[np.float64]
 
@@ -38,8 +43,8 @@ class ShownSeries:
     results: Results
 
     @cached_property
-    def summary(self) -> Row:
-        return self.results.rows["series"][0]
+    def summary(self) -> SeriesRow:
+        return self.results.of(SERIES)[0]
 
     @property
     def duration(self) -> float:
@@ -48,8 +53,8 @@ class ShownSeries:
     @cached_property
     def first_day(self) -> date | None:
         """None for an undated log."""
-        started_at = self.summary["started_at"]
-        return started_at.astimezone(ZoneInfo(self.summary["timezone"])).date() if started_at else None
+        started_at, zone = self.summary["started_at"], self.summary["timezone"]
+        return started_at.astimezone(ZoneInfo(zone)).date() if started_at and zone else None
 
     @property
     def last_day(self) -> date | None:
@@ -60,18 +65,18 @@ class ShownSeries:
         return self.first_day and self.first_day + timedelta(days=max(math.ceil(t) - 1, 0))
 
     @property
-    def selected(self) -> Row | None:
-        return self.results.first("fits", selected=True)
+    def selected(self) -> FitRow | None:
+        return self.results.first(FITS, selected=True)
 
     @property
-    def remaining(self) -> Row | None:
+    def remaining(self) -> FitRow | None:
         """The selected fit, if the data bound its remaining faults."""
         fit = self.selected
         return fit if fit and fit["remaining_faults"] is not None and fit["remaining_upper"] is not None else None
 
     @property
-    def advice(self) -> Row | None:
-        return self.results.first("release_advice", headline=True)
+    def advice(self) -> AdviceRow | None:
+        return self.results.first(RELEASE_ADVICE, headline=True)
 
     @property
     def release_time(self) -> str:
@@ -79,19 +84,20 @@ class ShownSeries:
         advice = self.advice
         if not advice or advice["verdict"] != "keep testing":
             return ""
-        column, write = ("release_date", day) if self.first_day else ("t_release", number)
-        best, early, late = (advice[column + end] for end in ("", "_lower", "_upper"))
-        time = "" if self.first_day else "time "
-        if early is None or early == late:
-            return f"until about {time}{write(best)}"
-        if late is None:
-            return f"at least until {time}{write(early)}"
-        return f"until between {time}{write(early)} and {write(late)}"
+        if self.first_day:
+            time, days = "", (advice["release_date"], advice["release_date_lower"], advice["release_date_upper"])
+            best, early, late = map(day, days)
+        else:
+            time, times = "time ", (advice["t_release"], advice["t_release_lower"], advice["t_release_upper"])
+            best, early, late = map(number, times)
+        if early in (NOTHING, late):
+            return f"until about {time}{best}"
+        return f"at least until {time}{early}" if late == NOTHING else f"until between {time}{early} and {late}"
 
     @property
-    def forecast(self) -> Row | None:
+    def forecast(self) -> ForecastRow | None:
         """The middle horizon, as in the `portfolio` view."""
-        return next(iter(self.results.rows["forecasts"][1:]), None)
+        return next(iter(self.results.of(FORECASTS)[1:]), None)
 
     @property
     def forecast_spans_new_year(self) -> bool:
@@ -100,16 +106,20 @@ class ShownSeries:
         return bool(last and forecast and (last + timedelta(forecast["horizon"] + WEEK)).year > last.year)
 
     def trend(self, test: str) -> str | None:
-        row = self.results.first("trend_tests", test=test)
+        row = self.results.first(TREND_TESTS, test=test)
         return row["verdict"] if row else None
 
     @cached_property
     def recent_trend_start(self) -> str | None:
         """Where the stretch of the recent trend begins, in words."""
-        test = self.results.first("trend_tests", test="laplace_recent")
+        test = self.results.first(TREND_TESTS, test="laplace_recent")
         if test is None:
             return None
         return day(self.first_day + timedelta(test["start"])) if self.first_day else f"time {number(test['start'])}"
+
+    @property
+    def trend_sentence(self) -> str:
+        return trend_sentence(self.trend("laplace"), self.trend("laplace_recent"), f"since {self.recent_trend_start}")
 
     @cached_property
     def recent(self) -> Recent | None:
@@ -121,19 +131,20 @@ class ShownSeries:
     @cached_property
     def batches(self) -> NDArray[np.bool_]:
         """Which points of the rate chart are surges only because issues were filed together."""
-        return np.isin(self.results.charts["rate"]["time"], [row["time"] for row in self.results.rows["breaches"]])
+        return np.isin(self.results.charts["rate"]["time"], [row["time"] for row in self.results.of(BREACHES)])
 
     @cached_property
-    def parameters(self) -> dict[str, list[Row]]:
+    def parameters(self) -> dict[str, list[ParameterRow]]:
         by_model = defaultdict(list)
-        for row in self.results.rows["parameters"]:
+        for row in self.results.of(PARAMETERS):
             by_model[row["model"]].append(row)
         return by_model
 
-    def curve(self, fit: Row) -> srgm_lib.Curve | None:
+    def curve(self, fit: FitRow) -> srgm_lib.Curve | None:
         """The stored fit, redrawn. None if it has no parameters, or some too extreme to store."""
-        estimates = {row["parameter"]: row["estimate"] for row in self.parameters[fit["model"]]}
-        if None in estimates.values():
+        rows = self.parameters[fit["model"]]
+        estimates = {row["parameter"]: row["estimate"] for row in rows if row["estimate"] is not None}
+        if len(estimates) < len(rows):
             return None
         try:
             return srgm_lib.curve(fit["limit_model"] or fit["model"], **estimates)

@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 
 from tasks.report.portfolio_page import night_script, portfolio_page
 from tasks.report.project_pages import Drawn, Glance, draw_batch, shown_facts
-from tasks.report.reading import LARGEST_BATCH, Batch, Row, read_batches, read_last_run, read_projects
+from tasks.report.reading import LARGEST_BATCH, Batch, ProjectRow, read_batches, read_last_run, read_projects
 from tasks.workers.local import WorkerLost, Workers
 from tasks.workers.program import program_digest
 from warehouse.engine import Connection
@@ -116,7 +116,7 @@ def _report_digest() -> str:
     return digest.hexdigest()
 
 
-def _key(project: Row) -> str:
+def _key(project: ProjectRow) -> str:
     return hashlib.sha256(repr((_report_digest(), shown_facts(project))).encode()).hexdigest()[:24]
 
 

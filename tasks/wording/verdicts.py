@@ -1,6 +1,8 @@
-"""Healths, trends and the state of an alert, in words."""
+"""Healths and the state of an alert, in words."""
 
 from dataclasses import dataclass
+
+from warehouse.wording import trend_phrase
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,12 @@ HEALTHS = {
     ),
     "worsening": Health(
         "Worsening",
-        "Failures have lately been coming faster.",
+        f"Lately, {trend_phrase('worsening')}.",
         "No alert is open. More use, more testing or a backlog filed at once would also cause such a rise.",
     ),
     "ok": Health("OK", "Nothing needs attention."),
     "too_few_failures": Health("Too few", "There are too few failures to tell."),
 }
-TRENDS = {"improving": "Slowing", "stable": "No clear trend", "worsening": "Rising"}
 ALERT_HEALTHS = {"surge": "surge", "lull": "lull", "stale_export": "stale", "project_failed": "failed"}
 DELIVERIES = {
     "sent": "Sent",

@@ -1,24 +1,36 @@
-"""How a table is declared. Its Arrow schema, SQL, comments and reference all derive from the declaration."""
+"""How a table is declared: as the type of its rows, each column annotated with its meaning.
+
+Its Arrow schema, SQL, comments and reference all derive from that. A new column goes at the end, since users'
+programs may read by position.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from enum import Enum
 from functools import cached_property
-from typing import Any
+from types import NoneType, UnionType
+from typing import Annotated, Any, Generic, TypedDict, get_args, get_type_hints
 
 import pyarrow as pa
+from typing_extensions import TypeVar
 
-_ARROW_TYPES = {
-    "VARCHAR": pa.string(),
-    "VARCHAR[]": pa.list_(pa.string()),
-    "MAP(VARCHAR, VARCHAR)": pa.map_(pa.string(), pa.string()),
-    "BOOLEAN": pa.bool_(),
-    "BIGINT": pa.int64(),
-    "DOUBLE": pa.float64(),
-    "DOUBLE[]": pa.list_(pa.float64()),
-    "DATE": pa.date32(),
-    "TIMESTAMPTZ": pa.timestamp("us", "UTC"),
-}
+Row = TypeVar("Row", default=Any)
+Tags = list[tuple[str, str]]  # how Arrow gives a map
+
+_TYPES: tuple[tuple[object, str, pa.DataType], ...] = (
+    (str, "VARCHAR", pa.string()),
+    (list[str], "VARCHAR[]", pa.list_(pa.string())),
+    (Tags, "MAP(VARCHAR, VARCHAR)", pa.map_(pa.string(), pa.string())),
+    (bool, "BOOLEAN", pa.bool_()),
+    (int, "BIGINT", pa.int64()),
+    (float, "DOUBLE", pa.float64()),
+    (list[float], "DOUBLE[]", pa.list_(pa.float64())),
+    (date, "DATE", pa.date32()),
+    (datetime, "TIMESTAMPTZ", pa.timestamp("us", "UTC")),
+)
+_SQL_TYPES = {python: sql for python, sql, _ in _TYPES}
+_ARROW_TYPES = {sql: arrow for _, sql, arrow in _TYPES}
 
 
 @dataclass(frozen=True)
@@ -37,15 +49,35 @@ class Keeps(Enum):
     PRIVATE = "in the event store only; never published"
 
 
-RUN_ID = Column("run_id", "VARCHAR", "The run that wrote this row.")
-AS_OF = Column("as_of", "DATE", "The date that this run stands for.")
-PROJECT = Column("project", "VARCHAR", "The project's name in the settings.")
-RELEASE = Column("release", "VARCHAR", "The release, or 'all' for the whole project.")
-SERIES_KEY = (RUN_ID, AS_OF, PROJECT, RELEASE)
+def columns_of(row: type) -> tuple[Column, ...]:
+    columns = []
+    for name, annotation in get_type_hints(row, include_extras=True).items():
+        kind, meaning = get_args(annotation)
+        if isinstance(kind, UnionType):
+            [kind] = (each for each in get_args(kind) if each is not NoneType)
+        columns.append(Column(name, _SQL_TYPES[kind], meaning))
+    return tuple(columns)
+
+
+def meaning_of(row: type) -> str:
+    return " ".join(str(row.__doc__).split())
+
+
+ProjectName = Annotated[str, "The project's name in the settings."]
+
+
+class SeriesKey(TypedDict):
+    run_id: Annotated[str, "The run that wrote this row."]
+    as_of: Annotated[date, "The date that this run stands for."]
+    project: ProjectName
+    release: Annotated[str, "The release, or 'all' for the whole project."]
+
+
+RUN_ID, AS_OF, PROJECT, RELEASE = SERIES_KEY = columns_of(SeriesKey)
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Generic[Row]):
     name: str
     meaning: str
     columns: tuple[Column, ...]
@@ -53,13 +85,29 @@ class Table:
     # If given, a row joins the history only when no latest row of its project agrees with it in all these columns.
     new_when_changed: tuple[str, ...] = ()
 
+    @staticmethod
+    def of(
+        name: str, row: type[Row], keeps: Keeps = Keeps.HISTORY, new_when_changed: tuple[str, ...] = ()
+    ) -> "Table[Row]":
+        return Table(name, meaning_of(row), columns_of(row), keeps, new_when_changed)
+
+    def rows(self, rows: pa.Table | None) -> list[Row]:
+        return [] if rows is None else list(rows.to_pylist())
+
     @cached_property
     def schema(self) -> pa.Schema:
         return pa.schema((column.name, _ARROW_TYPES[column.type]) for column in self.columns)
 
     @property
-    def column_sql(self) -> str:
-        return ", ".join(f'"{column.name}" {column.type}' for column in self.columns)
+    def no_rows(self) -> str:
+        """SQL for an empty table of this shape."""
+        nulls = ", ".join(f'null::{column.type} as "{column.name}"' for column in self.columns)
+        return f"select {nulls} where false"
+
+    def conformed(self, source: str) -> str:
+        """SQL for the rows of `source` in the declared shape. A column that it lacks is null."""
+        names = ", ".join(f'"{column.name}"' for column in self.columns)
+        return f"select {names} from ({self.no_rows} union all by name select * from {source})"
 
     def from_rows(self, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
         """A column that a row leaves out is null."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from warehouse.tables.definition import Column
+from warehouse.tables.definition import Column, columns_of, meaning_of
 
 
 @dataclass(frozen=True)
@@ -11,3 +11,7 @@ class View:
     meaning: str
     columns: tuple[Column, ...]
     sql: str
+
+    @staticmethod
+    def of(name: str, row: type, sql: str) -> "View":
+        return View(name, meaning_of(row), columns_of(row), sql)

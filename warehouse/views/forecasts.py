@@ -1,21 +1,14 @@
 """Past forecasts beside what then happened."""
 
-from warehouse.tables import forecasts
 from warehouse.tables.definition import SERIES_KEY, Column
+from warehouse.tables.forecasts import FORECASTS
 from warehouse.views.definition import View
 
+_FORECAST = {column.name: column for column in FORECASTS.columns}
 _COLUMNS = (
     *SERIES_KEY,
-    forecasts.HORIZON_DAYS,
-    forecasts.HORIZON,
-    forecasts.T_START,
-    forecasts.STARTS_AT,
-    forecasts.ENDS_AT,
-    forecasts.METHOD,
-    forecasts.EXPECTED,
-    forecasts.LOWER,
-    forecasts.UPPER,
-    forecasts.NAIVE,
+    *(_FORECAST[name] for name in ("horizon_days", "horizon", "t_start", "starts_at", "ends_at", "method")),
+    *(_FORECAST[name] for name in ("expected", "lower", "upper", "naive")),
     Column("actual", "DOUBLE", "Failures in that time, as known now. A period of counts that is cut counts in part."),
     Column("error", "DOUBLE", "`expected` less `actual`."),
     Column("naive_error", "DOUBLE", "`naive` less `actual`."),

@@ -1,54 +1,71 @@
 """The `portfolio` view. It reads only `latest_` files and current state, so years of history do not slow it."""
 
-from warehouse.tables.definition import AS_OF, PROJECT, Column
+from datetime import date, datetime
+from typing import Annotated, TypedDict
+
+from warehouse.engine import literal
+from warehouse.tables.definition import ProjectName, Tags
 from warehouse.views.definition import View
+from warehouse.wording import TRENDS, trend_sentence
 
-_COLUMNS = (
-    PROJECT,
-    Column(
-        "health",
-        "VARCHAR",
+
+class PortfolioRow(TypedDict):
+    """Where each project stands, with those that need attention first."""
+
+    project: ProjectName
+    health: Annotated[
+        str,
         "The first that applies of 'failed', 'surge', 'stale', 'lull', 'worsening' (lately), 'too_few_failures', 'ok'.",
-    ),
-    Column("needs_attention", "BOOLEAN", "True for 'surge', 'failed', 'stale' and 'lull'."),
-    Column("reason", "VARCHAR", "Why it has that health, in plain words."),
-    Column("priority", "BIGINT", "Its place in the order to look at the projects, from 1."),
-    Column("tags", "MAP(VARCHAR, VARCHAR)", "The project's tags, as in tags['team']."),
-    Column("as_of", AS_OF.type, "The date of the last run that covered it."),
-    Column("results_as_of", "DATE", "The date of the run behind its figures: earlier if it is unchanged or failed."),
-    Column("observed_until", "TIMESTAMPTZ", "How far its data reach. Null for an undated log."),
-    Column("export_age_days", "BIGINT", "Days from the writing of its export to that last run."),
-    Column("stale", "BOOLEAN", "True when the export is older than `stale_after` days."),
-    Column("warnings", "VARCHAR[]", "Doubts about the export: cut, filtered or bulk-imported."),
-    Column("failures", "BIGINT", "Failures up to the end of observation."),
-    Column("trend", "VARCHAR", "'improving', 'stable' or 'worsening', over the whole history."),
-    Column("recent_trend", "VARCHAR", "The same for the recent past. Null if that holds too few failures."),
-    Column("recent_failures", "BIGINT", "Failures in the last 7 days or period of data, or in all of a long silence."),
-    Column("recent_expected", "DOUBLE", "How many the time before would lead one to expect."),
-    Column("model", "VARCHAR", "The model that best describes its history."),
-    Column("forecast_horizon", "DOUBLE", "How far the forecast looks ahead: 28 days, or a span in the log's unit."),
-    Column("forecast", "DOUBLE", "Failures expected in that time, after the end of observation."),
-    Column("forecast_lower", "DOUBLE", "The lower end of the range that should hold the outcome 9 times in 10."),
-    Column("forecast_upper", "DOUBLE", "The upper end of that range."),
-    Column("remaining_faults", "DOUBLE", "Faults not yet found, by that model. Null unless the data bound them."),
-    Column("remaining_lower", "DOUBLE", "The lower end of their 90% interval."),
-    Column("remaining_upper", "DOUBLE", "The upper end of their 90% interval."),
-    Column(
-        "release_verdict",
-        "VARCHAR",
+    ]
+    needs_attention: Annotated[bool, "True for 'surge', 'failed', 'stale' and 'lull'."]
+    reason: Annotated[str, "Why it has that health, in plain words."]
+    priority: Annotated[int, "Its place in the order to look at the projects, from 1."]
+    tags: Annotated[Tags, "The project's tags, as in tags['team']."]
+    as_of: Annotated[date, "The date of the last run that covered it."]
+    results_as_of: Annotated[
+        date | None, "The date of the run behind its figures: earlier if it is unchanged or failed."
+    ]
+    observed_until: Annotated[datetime | None, "How far its data reach. Null for an undated log."]
+    export_age_days: Annotated[int | None, "Days from the writing of its export to that last run."]
+    stale: Annotated[bool, "True when the export is older than `stale_after` days."]
+    warnings: Annotated[list[str], "Doubts about the export: cut, filtered or bulk-imported."]
+    failures: Annotated[int | None, "Failures up to the end of observation."]
+    trend: Annotated[str | None, "'improving', 'stable' or 'worsening', over the whole history."]
+    recent_trend: Annotated[str | None, "The same for the recent past. Null if that holds too few failures."]
+    recent_failures: Annotated[
+        int | None, "Failures in the last 7 days or period of data, or in all of a long silence."
+    ]
+    recent_expected: Annotated[float | None, "How many the time before would lead one to expect."]
+    model: Annotated[str | None, "The model that best describes its history."]
+    forecast_horizon: Annotated[float | None, "How far the forecast looks ahead: 28 days, or a span in the log's unit."]
+    forecast: Annotated[float | None, "Failures expected in that time, after the end of observation."]
+    forecast_lower: Annotated[float | None, "The lower end of the range that should hold the outcome 9 times in 10."]
+    forecast_upper: Annotated[float | None, "The upper end of that range."]
+    remaining_faults: Annotated[float | None, "Faults not yet found, by that model. Null unless the data bound them."]
+    remaining_lower: Annotated[float | None, "The lower end of their 90% interval."]
+    remaining_upper: Annotated[float | None, "The upper end of their 90% interval."]
+    release_verdict: Annotated[
+        str | None,
         "The headline of `release_advice`, or 'cannot tell' while the project is stale or failed, or has a surge.",
-    ),
-    Column("release_date", "DATE", "The date to release. Null without one, and for an undated log."),
-    Column("release_date_lower", "DATE", "The early end of its 90% range."),
-    Column("release_date_upper", "DATE", "The late end. Null beside a date if the target may never be reached."),
-    Column("t_release", "DOUBLE", "The time to release on the series' clock: days from its start, or the log's unit."),
-    Column("t_release_lower", "DOUBLE", "The early end of its 90% range."),
-    Column("t_release_upper", "DOUBLE", "The late end. Null beside a time if the target may never be reached."),
-    Column("open_alerts", "BIGINT", "Alerts that are not resolved."),
-    Column("open_alert_kinds", "VARCHAR[]", "Their kinds."),
-)
+    ]
+    release_date: Annotated[date | None, "The date to release. Null without one, and for an undated log."]
+    release_date_lower: Annotated[date | None, "The early end of its 90% range."]
+    release_date_upper: Annotated[date | None, "The late end. Null beside a date if the target may never be reached."]
+    t_release: Annotated[
+        float | None, "The time to release on the series' clock: days from its start, or the log's unit."
+    ]
+    t_release_lower: Annotated[float | None, "The early end of its 90% range."]
+    t_release_upper: Annotated[float | None, "The late end. Null beside a time if the target may never be reached."]
+    open_alerts: Annotated[int, "Alerts that are not resolved."]
+    open_alert_kinds: Annotated[list[str], "Their kinds."]
 
-_SQL = """
+
+_TREND_SENTENCES = ", ".join(
+    f"({literal(whole)}, {literal(recent)}, {literal(trend_sentence(whole, recent))})"
+    for whole in ("", *TRENDS)
+    for recent in ("", *TRENDS)
+)
+_SQL = f"""
 with trend as (
     select project,
         any_value(verdict) filter (test = 'laplace') as trend,
@@ -91,6 +108,8 @@ with trend as (
     from latest_project_runs
     left join trend using (project) left join recent using (project) left join chosen using (project)
     left join outlook using (project) left join advice using (project) left join alerting using (project)
+    join (values {_TREND_SENTENCES}) as worded(whole, lately, sentence)
+        on whole = coalesce(trend.trend, '') and lately = coalesce(recent_trend, '')
 )
 select project, health,
     health in ('surge', 'failed', 'stale', 'lull') as needs_attention,
@@ -98,16 +117,8 @@ select project, health,
         when 'surge' then surge || if(stale, ' ' || out_of_date, '')
         when 'lull' then lull
         when 'stale' then out_of_date
-        when 'worsening' then 'Failures have lately been coming faster.'
-        when 'ok' then case
-            when recent_trend = 'improving' then 'Failures have lately been slowing.'
-            when trend is null then 'The data cannot show a trend.'
-            else case trend
-                when 'improving' then 'Failures have slowed over its history'
-                when 'worsening' then 'Failures have risen over its history'
-                else 'No clear trend'
-            end || if(trend = 'stable' or recent_trend is null, '.', ', with no clear trend lately.')
-        end
+        when 'worsening' then sentence
+        when 'ok' then sentence
         else message
     end as reason,
     row_number() over (order by
@@ -133,4 +144,4 @@ select project, health,
 from judged order by priority
 """
 
-PORTFOLIO = View("portfolio", "Where each project stands, with those that need attention first.", _COLUMNS, _SQL)
+PORTFOLIO = View.of("portfolio", PortfolioRow, _SQL)

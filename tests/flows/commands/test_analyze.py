@@ -47,7 +47,7 @@ def test_the_command_imports_no_prefect_and_stores_nothing(tmp_path):
 def test_the_answers_come_in_words_before_the_figures():
     text = shown(*T1)
     answers, figures = text.split("Trend tests")
-    assert "Over all the data, failures are slowing. Since time 7.4, no clear trend." in answers
+    assert "Since time 7.4, there is no clear trend. Over the whole history, failures have been slowing." in answers
     assert "Best curve musa_okumoto. 7 others do about as well." in answers
     assert "Faults left The data cannot tell" in answers
     for part in ("musa_okumoto * 11%", "pareto: tends to musa_okumoto", "m(t) = a ln(1 + bt)", "Forecast"):

@@ -1,0 +1,16 @@
+"""The words that the SQL views show too, and that therefore cannot stand with the rest in `tasks/wording`."""
+
+TRENDS = {"improving": "slowing", "stable": "no clear trend", "worsening": "rising"}
+
+
+def trend_phrase(verdict: str) -> str:
+    return f"{'there is' if verdict == 'stable' else 'failures have been'} {TRENDS[verdict]}"
+
+
+def trend_sentence(whole: str | None, recent: str | None, lately: str = "lately") -> str:
+    """The verdicts on the whole history and on the recent past, which `lately` may name, as in "since 3 March"."""
+    if not whole:
+        return "The data are too few to show a trend."
+    if not recent or recent == whole:
+        return f"Over the whole history{f' and {lately}' if recent else ''}, {trend_phrase(whole)}."
+    return f"{lately[0].upper()}{lately[1:]}, {trend_phrase(recent)}. Over the whole history, {trend_phrase(whole)}."
