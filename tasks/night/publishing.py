@@ -64,7 +64,8 @@ def begin_night(
         if night.backfill:
             check_kept(portfolio, night.as_of)
         row = {name: getattr(night, name) for name in ("run_id", "started_at", "as_of", "backfill", "flow_run_id")}
-        db.from_arrow(RUNS.from_rows([row | {"status": "interrupted", "version": version("srgm")}])).insert_into("runs")
+        db.register("begun", RUNS.from_rows([row | {"status": "interrupted", "version": version("srgm")}]))
+        db.execute("insert into runs by name from begun")
     return night
 
 

@@ -14,8 +14,9 @@ import numpy as np
 
 from tests.samples import write_log, write_tracker
 from tests.support import free_port, quick_night, write_portfolio
-from warehouse.publishing.manifest import FORMAT_VERSION, read_manifest
+from warehouse.publishing.manifest import read_manifest
 from warehouse.publishing.reports import open_reports
+from warehouse.store.migrations import FORMAT_VERSION
 
 LAST_NIGHT = date(2026, 3, 10)
 

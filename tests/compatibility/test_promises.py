@@ -12,7 +12,7 @@ from tasks.report import write_report
 from tests.compatibility.specimen import LAST_NIGHT, contents
 from tests.compatibility.surface import surface
 from tests.support import query, quick_night, srgm
-from warehouse.publishing.manifest import FORMAT_VERSION
+from warehouse.store.migrations import FORMAT_VERSION
 
 HERE = Path(__file__).parent
 STATE = """select (select count(*) from events) as events, (select count(*) from deliveries) as deliveries,

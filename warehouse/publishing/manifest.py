@@ -2,13 +2,20 @@
 
 import json
 import os
-from dataclasses import asdict, dataclass, field
+import time
+import uuid
+import zlib
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
+from typing import Self
 
+from warehouse import tables
 from warehouse.errors import WarehouseError
+from warehouse.store.migrations import FORMAT_VERSION
 
-FORMAT_VERSION = 1
+SHAPE = zlib.crc32(repr([(table.name, table.no_rows) for table in tables.PUBLISHED]).encode())
 MANIFEST = "manifest.json"
+KEEP_REPLACED_SECONDS = 4 * 86400  # a session opened on Friday still works on Monday
 
 
 @dataclass(frozen=True)
@@ -20,10 +27,25 @@ class Manifest:
     tables: dict[str, list[str]] = field(default_factory=dict)  # by SQL name: `fits`, `latest_fits`, `events`, ...
     revisions: dict[str, str] = field(default_factory=dict)  # of the event store's tables, as last copied
     replaced: dict[str, float] = field(default_factory=dict)  # kept for open readers: when each was replaced
+    shape: int = 0  # a checksum of the tables and columns that the files have
+
+    @property
+    def is_current(self) -> bool:
+        return (self.format_version, self.shape) == (FORMAT_VERSION, SHAPE)
 
     @property
     def files(self) -> set[str]:
         return {file for files in self.tables.values() for file in files}
+
+    @property
+    def kept(self) -> set[str]:
+        return self.files | self.replaced.keys()
+
+    def followed_by(self, files: dict[str, list[str]], revisions: dict[str, str]) -> Self:
+        """The next commit."""
+        now, after = time.time(), replace(self, commit=uuid.uuid4().hex, tables=files, revisions=revisions)
+        replaced = {file: when for file, when in self.replaced.items() if now - when < KEEP_REPLACED_SECONDS}
+        return replace(after, replaced=replaced | dict.fromkeys(self.files - after.files, now))
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -42,7 +64,7 @@ def read_manifest(folder: Path) -> Manifest:
             raise WarehouseError(
                 f"{path} is missing, and lists the published files. Restore it from a backup."
             ) from None
-        return Manifest()
+        return Manifest(shape=SHAPE)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise WarehouseError(f"{path} cannot be read ({error}). Restore the warehouse from a backup.") from None
 

@@ -12,7 +12,9 @@ from warehouse.errors import WarehouseError
 from warehouse.publishing.files import ParquetFiles
 from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.manifest import Manifest, check_files, read_manifest, replace_durably
+from warehouse.publishing.upgrade import upgraded
 from warehouse.store.database import Store
+from warehouse.store.migrations import FORMAT, set_format
 from warehouse.tables.definition import Keeps
 
 EVENT_STORE = "events.duckdb"
@@ -76,7 +78,7 @@ def rebuild_store(folder: Path) -> Path | None:
         with writer_lock(folder):
             manifest = read_manifest(folder)
             check_files(folder, manifest)
-            return _build_store(folder, manifest)
+            return _build_store(folder, upgraded(folder, manifest))
     except (OSError, duckdb.Error) as error:
         raise WarehouseError(f"Cannot rebuild the event store in {folder}: {error}") from None
 
@@ -90,6 +92,8 @@ def _build_store(folder: Path, manifest: Manifest) -> Path | None:
     with Store(draft) as store, store.transaction(*names) as db:
         for name in names:
             db.execute(f"insert into {name} by name from {parquet.scan(manifest.tables[name])}")
+        if names:
+            set_format(db, int(manifest.revisions.get(FORMAT, 1)))  # the rows still need the later migrations
     aside = folder / f"replaced-{time.strftime('%Y%m%dT%H%M%S', time.gmtime())}-{EVENT_STORE}"
     for suffix in (".wal", ""):
         if (old := folder / f"{EVENT_STORE}{suffix}").exists():

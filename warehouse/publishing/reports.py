@@ -6,6 +6,7 @@ from pathlib import Path
 
 import duckdb
 
+from warehouse import tables
 from warehouse.engine import Connection, connect, literal
 from warehouse.errors import WarehouseError
 from warehouse.publishing.files import ParquetFiles
@@ -18,7 +19,15 @@ REPORTS = "reports.duckdb"
 
 def _create_views(db: Connection, folder: Path, manifest: Manifest) -> None:
     statements, parquet = ["begin"], ParquetFiles(folder)
-    for view in all_views(lambda name: f"from {parquet.scan(manifest.tables[name])}"):
+
+    def scan(name: str) -> str:
+        """An earlier format is shown in today's shape, and stays as it is until a night upgrades it."""
+        table, files = tables.FILED[name], manifest.tables.get(name)
+        if not files:
+            return table.no_rows
+        return f"select * from {parquet.scan(files)}" if manifest.is_current else table.conformed(parquet.scan(files))
+
+    for view in all_views(scan):
         statements.append(f"create view {view.name} as {view.sql}")
         statements.append(f"comment on view {view.name} is {literal(view.meaning)}")
         statements += [f'comment on column {view.name}."{c.name}" is {literal(c.meaning)}' for c in view.columns]

@@ -1,11 +1,9 @@
 """The one writer of a warehouse: it stages a run's rows, and commits them all in one step."""
 
 import shutil
-import time
 import uuid
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -22,12 +20,12 @@ from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.manifest import Manifest, check_files, read_manifest, write_manifest
 from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
 from warehouse.publishing.reports import refresh_reports
+from warehouse.publishing.upgrade import upgraded
 from warehouse.store.database import Store
 from warehouse.tables.definition import Keeps, Table
 from warehouse.tables.runs import PROJECT_RUNS
 
 STAGING = "srgm-staging"  # it is deleted whole, so its name must be no folder of the user's
-KEEP_REPLACED_SECONDS = 4 * 86400  # a session opened on Friday still works on Monday
 
 
 class Writer:
@@ -63,7 +61,7 @@ class Writer:
                     files |= self._with_staged_rows(db, table, () if backfill else projects, backfill)
                 elif table.name not in files or revisions.get(table.name) != self.manifest.revisions.get(table.name):
                     with self.store.transaction() as stored:
-                        files[table.name] = [self._parquet.write(stored, table.name, f"from {table.name}")]
+                        files[table.name] = [self._parquet.write(stored, table.name, table.conformed(table.name))]
         self._commit(files, revisions)
 
     def compact(self, oldest: date | None = None, most_small: int = MOST_SMALL_FILES) -> None:
@@ -108,10 +106,7 @@ class Writer:
         return files
 
     def _commit(self, files: dict[str, list[str]], revisions: dict[str, str]) -> None:
-        now, before = time.time(), self.manifest
-        after = replace(before, commit=uuid.uuid4().hex, tables=files, revisions=revisions)
-        replaced = {file: when for file, when in before.replaced.items() if now - when < KEEP_REPLACED_SECONDS}
-        after = replace(after, replaced=replaced | dict.fromkeys(before.files - after.files, now))
+        after = self.manifest.followed_by(files, revisions)
         write_manifest(self.folder, after)
         self.manifest = after
         self._tidy()
@@ -121,7 +116,7 @@ class Writer:
         shutil.rmtree(self.folder / STAGING, ignore_errors=True)
         if self.manifest.commit:
             refresh_reports(self.folder, self.manifest)
-        self._parquet.remove_all_but(self.manifest.files | self.manifest.replaced.keys())
+        self._parquet.remove_all_but(self.manifest.kept)
 
 
 def _check_unused(folder: Path) -> None:
@@ -145,6 +140,7 @@ def open_writer(folder: Path) -> Iterator[Writer]:
                 _check_unused(folder)
                 write_manifest(folder, manifest)  # from here on, a missing manifest means a lost one
             try:
+                manifest = upgraded(folder, manifest)
                 with open_store(folder, manifest) as store:
                     yield Writer(folder, manifest, store)
             except (duckdb.Error, pa.ArrowException, OSError):

@@ -9,8 +9,8 @@ from typing import Any, Self
 
 import pyarrow as pa
 
-from warehouse import tables
 from warehouse.engine import Connection, connect
+from warehouse.store.migrations import FORMAT, migrate
 
 MEMORY_LIMIT = "512MB"
 
@@ -21,9 +21,13 @@ class Store:
     def __init__(self, path: Path | None = None) -> None:
         self._db = connect(path, memory_limit=MEMORY_LIMIT)
         self._writing = threading.RLock()
-        definitions = [f"create table if not exists {table.name} ({table.column_sql})" for table in tables.STORED]
-        definitions.append("create table if not exists revisions (name varchar primary key, revision varchar)")
-        self._db.execute("; ".join(definitions))
+        try:
+            with self.transaction() as db:
+                if migrate(db):
+                    db.execute("update revisions set revision = uuid() where name != ?", [FORMAT])  # publish them anew
+        except BaseException:
+            self.close()
+            raise
 
     def __enter__(self) -> Self:
         return self

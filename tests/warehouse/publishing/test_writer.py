@@ -6,9 +6,9 @@ from datetime import date, timedelta
 
 import pytest
 
-from warehouse import catalogue
+from warehouse import views
 from warehouse.errors import WarehouseError
-from warehouse.publishing import writer as writer_module
+from warehouse.publishing import manifest as manifest_module
 from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.recovery import rebuild_store
 from warehouse.publishing.reports import open_reports
@@ -82,7 +82,7 @@ def test_compaction_keeps_every_row_unless_retention_is_asked_for(folder, monkey
         for day in range(1, 4):
             publish(writer, day)
         before = ask(folder, "from series order by all")
-        monkeypatch.setattr(writer_module, "KEEP_REPLACED_SECONDS", 0)
+        monkeypatch.setattr(manifest_module, "KEEP_REPLACED_SECONDS", 0)
         writer.compact(most_small=3)
         assert len(writer.manifest.tables["series"]) == 1
         assert ask(folder, "from series order by all") == before
@@ -155,7 +155,7 @@ def test_backfills_store_each_chart_point_once(folder):
 
 
 def test_an_upgrade_brings_its_views_before_the_next_night(folder, monkeypatch):
-    monkeypatch.setattr(catalogue, "DERIVED", (View("added", "New.", (), "select 1"),))
+    monkeypatch.setattr(views, "DERIVED", (View("added", "New.", (), "select 1"),))
     assert ask(folder, "from added") == [(1,)]
 
 
