@@ -1,5 +1,6 @@
-"""Forecasts that blend growth curves and recent levels by their past out-of-sample error."""
+"""One predictive distribution for each series, from growth curves and recent levels blended by their past error."""
 
-from srgm_lib.forecasting.blend import Band, Forecast, Score, forecast
+from srgm_lib.forecasting.blend import Forecast, Score, forecast
+from srgm_lib.forecasting.count import Band, Count
 
-__all__ = ["Band", "Forecast", "Score", "forecast"]
+__all__ = ["Band", "Count", "Forecast", "Score", "forecast"]

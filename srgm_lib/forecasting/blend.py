@@ -7,15 +7,16 @@ from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaincinv, nbdtrik
 
 from srgm_lib.data import DataError, FailureData, Floats
 from srgm_lib.forecasting.candidates import CANDIDATES, naive
+from srgm_lib.forecasting.count import TAILS, Band, Count, lengths_of_time
+from srgm_lib.forecasting.course import Course
+from srgm_lib.forecasting.pace import Pace
 from srgm_lib.forecasting.steps import Steps
 
 Kind = Literal["test", "project", "release"]
 
-TAILS = np.array([[0.05], [0.95]])
 QUARTER = 13  # weeks
 RECORD_HALF_LIFE = 104  # weeks
 ROOT = 4  # averaging fourth roots keeps one wild candidate from carrying the blend
@@ -25,15 +26,6 @@ NOW, ALWAYS = slice(-1, None), slice(None)
 # The squared relative change of the rate over a quarter. It and the other factors in the intervals are rounded from a
 # maximum likelihood fit to the outcomes of public data; `benchmarks.forecasts` measures their coverage.
 USUAL_DRIFT = {"test": 0.4, "project": 0.07, "release": 0.6}
-
-
-@dataclass(frozen=True)
-class Band:
-    """Estimates with their 90% intervals, each in the shape of the times asked for."""
-
-    estimate: Floats
-    lower: Floats
-    upper: Floats
 
 
 @dataclass(frozen=True)
@@ -51,13 +43,6 @@ class Score:
     @property
     def error_ratio(self) -> float | None:
         return self.error / self.naive_error if self.error is not None and self.naive_error else None
-
-
-def lengths_of_time(name: str, values: ArrayLike) -> Floats:
-    lengths = np.asarray(values, dtype=float)
-    if not np.all(np.isfinite(lengths) & (lengths >= 0)):
-        raise DataError(f"{name} must be a finite length of time, 0 or more.")
-    return lengths
 
 
 class Forecast:
@@ -89,26 +74,57 @@ class Forecast:
         lull = self._steps.activity(self._steps.origin_times[NOW], 4 * self._steps.week)[0] < 0.95
         return f"blend led by {CANDIDATES[self._weights[:, -1].argmax()].name}{', less the year-end lull' * bool(lull)}"
 
-    def failures(self, horizon: ArrayLike) -> Band:
-        """New failures within `horizon` of the end of observation, with a 90% predictive interval."""
-        horizons = lengths_of_time("horizon", horizon)
-        typical, doubt = self._typical_and_doubt(horizons.ravel())
-        # The blend aims at the middle outcome, and the mean of a skewed count lies above that.
-        mean = typical * (1 + 0.75 * doubt / (1 + doubt))
-        shape = 1 / (doubt + (self._steps.dispersion[-1] - 1) / typical)
-        lower, upper = np.ceil(np.maximum(nbdtrik(TAILS, shape, shape / (shape + mean)), 0).round(9))
-        lower, upper = np.minimum(lower, np.floor(typical)), np.maximum(upper, np.ceil(typical))
-        return Band(*(np.where(horizons > 0, each.reshape(horizons.shape), 0) for each in (typical, lower, upper)))
+    def count(self, horizon: ArrayLike, *, after: ArrayLike = 0) -> Count:
+        """The distribution of the failures in a time `horizon` that starts `after` the end of observation."""
+        start = lengths_of_time("after", after)
+        end = start + lengths_of_time("horizon", horizon)
+        return self._course.count(self._pace.exposure(start), self._pace.exposure(end))
 
-    def reliability(self, mission_time: ArrayLike) -> Band:
-        """The chance of no failure within `mission_time` of the end of observation, with a 90% interval."""
-        missions = lengths_of_time("mission_time", mission_time)
-        typical, doubt = self._typical_and_doubt(missions.ravel())
-        fewest, most = gammaincinv(1 / doubt, TAILS) * doubt * typical
+    def failures(self, horizon: ArrayLike, *, after: ArrayLike = 0) -> Band:
+        """New failures within `horizon` of the end of observation, with a 90% predictive interval."""
+        return self.count(horizon, after=after).band()
+
+    def reliability(self, mission_time: ArrayLike, *, after: ArrayLike = 0) -> Band:
+        """The chance of no failure within `mission_time`. Its interval is that chance on 90% of the plausible rates."""
+        missions, starts = np.broadcast_arrays(
+            lengths_of_time("mission_time", mission_time), lengths_of_time("after", after)
+        )
+        chance = np.exp(self.count(missions, after=starts).log_none())
+        rates = self._course.plausible(TAILS)
+        before, until = (rates.until(self._pace.exposure(t).reshape(1, -1)) for t in (starts, starts + missions))
+        fewest, most = (self._course.batches * (until - before)).reshape(2, *missions.shape)
         # However long the silence, it does not rule out a few failures in as long a time as was observed.
-        most = np.maximum(most, NEVER_RULED_OUT * missions.ravel() / self._steps.edges[-1])
-        failures = (typical, np.maximum(most, typical), np.minimum(fewest, typical))
-        return Band(*(np.where(missions > 0, np.exp(-each).reshape(missions.shape), 1) for each in failures))
+        most = np.maximum(most, NEVER_RULED_OUT * missions / self._steps.edges[-1])
+        return Band(chance, np.minimum(np.exp(-most), chance), np.maximum(np.exp(-fewest), chance))
+
+    def intensity(self, ahead: ArrayLike = 0) -> Band:
+        """The failures per unit of time at a time `ahead` of the end of observation, with a 90% interval."""
+        times = lengths_of_time("ahead", ahead)
+        distances, paces = self._pace.exposure(times).reshape(1, -1), self._pace.at(times.ravel())
+        rates = np.vstack([self._course.typical.at(distances), self._course.plausible(TAILS).at(distances)])
+        return Band(*(rates * paces).reshape(3, *times.shape))
+
+    def time_to_intensity(self, target: ArrayLike) -> Band:
+        """The wait until the rate stays at or below `target`, with a 90% range. Infinity stands for never."""
+        targets = np.asarray(target, dtype=float)
+        if not np.all(targets > 0):
+            raise DataError("target must be a rate above 0.")
+        both = (self._course.typical, self._course.plausible(TAILS))
+        distances = np.vstack([rates.last_above(targets.ravel()) for rates in both])
+        return Band(*self._pace.time(distances).reshape(3, *targets.shape))
+
+    def wait(self, k: ArrayLike = 1) -> Band:
+        """The median wait for the k-th next failure, with a 90% range. Infinity stands for never."""
+        distances = self._course.distances
+        numbers = _whole_numbers(k)
+        counts = self._course.count(np.zeros(1), distances)
+        arrived = np.maximum.accumulate(1 - counts.at_most(numbers.reshape(-1, 1) - 1), axis=1)
+        found = np.array([np.interp((0.5, *TAILS), chances, distances, right=np.inf) for chances in arrived])
+        return Band(*self._pace.time(found.T).reshape(3, *numbers.shape))
+
+    def never(self, k: ArrayLike = 1) -> Floats:
+        """The chance that the k-th next failure does not come in the product's life."""
+        return self._course.count(np.zeros(()), self._course.distances[-1]).at_most(_whole_numbers(k) - 1)
 
     def scores(self, horizon: float) -> tuple[Score, ...]:
         """The blend, each candidate and the naive rule, tried from past moments with only the data before each."""
@@ -120,7 +136,7 @@ class Forecast:
         misses = np.abs(predicted[:, over] - (steps.failures_before(starts + horizon) - steps.failures_before(starts)))
         errors = misses.mean(axis=1).tolist() if len(starts) else [None] * len(predicted)
         expected, naive_error = predicted[:, -1].tolist(), errors[-1]
-        weights = self.weights
+        expected[0], weights = float(self.count(horizon).middle), self.weights
         return (
             Score("blend", "blend", None, expected[0], len(starts), errors[0], naive_error),
             *(
@@ -166,16 +182,33 @@ class Forecast:
         unexplained = ((predicted - happened) / size) ** 2 - chance
         return 0.3 * float(max(clarity @ unexplained, 0) + USUAL_DRIFT[self._kind]) / float(clarity.sum() + 0.3)
 
-    def _typical_and_doubt(self, ahead: Floats) -> tuple[Floats, Floats]:
-        """The blend, and its squared relative error from estimation, drift and the candidates' disagreement."""
+    @cached_property
+    def _pace(self) -> Pace:
+        days = np.arange(3 * 365.0)
+        return Pace.of(np.ones_like(days), self._steps.activity(self._steps.edges[-1] + days, 1.0))
+
+    @cached_property
+    def _course(self) -> Course:
+        """The blend's rate, and its squared relative error from estimation, drift and the candidates' disagreement."""
         steps, weights = self._steps, self._weights[:, NOW]
-        ahead = np.maximum(ahead, 1e-9 * steps.width)
-        each = self._predict(NOW, ahead)[:, 0]
+        ahead = np.append(0, np.geomspace(steps.width / 10, 520 * steps.week, 96))
+        each = np.array([predict(NOW, ahead)[0] for predict in self._predictors])
         typical = np.maximum(self._blend(each, weights), 1e-30)
         estimation = steps.dispersion[-1] / (steps.memory(8)[-1] @ steps.counts + 0.75)
-        drift = self._drift * np.cbrt(ahead / (QUARTER * steps.week)) + 0.1 * np.log1p(ahead / steps.edges[-1]) ** 2
+        drift = (
+            1.3 * self._drift * np.cbrt(ahead / (QUARTER * steps.week)) + 0.1 * np.log1p(ahead / steps.edges[-1]) ** 2
+        )
         disagreement = np.minimum((weights * (each / typical - 1) ** 2).sum(axis=0), 10)
-        return typical, estimation + drift + 0.3 * disagreement
+        disagreement[0] = disagreement[1]
+        doubt = np.minimum(estimation + drift + 0.3 * disagreement, 2.5)
+        return Course(ahead, np.maximum(np.gradient(typical, ahead), 1e-30), doubt, float(steps.dispersion[-1]))
+
+
+def _whole_numbers(k: ArrayLike) -> Floats:
+    numbers = np.asarray(k, dtype=float)
+    if not np.all(np.isfinite(numbers) & (numbers >= 1) & (numbers == np.floor(numbers))):
+        raise DataError("k must be a whole number, 1 or more.")
+    return numbers
 
 
 def forecast(data: FailureData, kind: Kind = "test", *, new_year: float | None = None) -> Forecast:
