@@ -16,7 +16,7 @@ from srgm_lib.fitting.fits import Fit, fit
 from srgm_lib.fitting.goodness import Goodness
 from srgm_lib.fitting.intervals import Interval
 from srgm_lib.fitting.selection import Comparison, compare, fit_all
-from srgm_lib.forecasting import Band, Forecast, Score, forecast
+from srgm_lib.forecasting import Band, Count, Forecast, Score, forecast
 from srgm_lib.models import MODEL_NAMES
 from srgm_lib.release import (
     ReleaseAdvice,
@@ -34,6 +34,7 @@ __all__ = [
     "Band",
     "Chart",
     "Comparison",
+    "Count",
     "Curve",
     "DataError",
     "Draws",

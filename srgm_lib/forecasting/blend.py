@@ -126,6 +126,14 @@ class Forecast:
         """The chance that the k-th next failure does not come in the product's life."""
         return self._course.count(np.zeros(()), self._course.distances[-1]).at_most(_whole_numbers(k) - 1)
 
+    @cached_property
+    def faults_left(self) -> Band:
+        """The failures still to come in the product's life. All but `lower` are infinite if they do not run out."""
+        life = self._course.distances[-1]
+        whole, late = (self._course.count(np.asarray(start), life) for start in (0.0, life / 2))
+        band = whole.band()
+        return band if late.middle < 0.25 * whole.middle else Band(np.array(np.inf), band.lower, np.array(np.inf))
+
     def scores(self, horizon: float) -> tuple[Score, ...]:
         """The blend, each candidate and the naive rule, tried from past moments with only the data before each."""
         steps, ahead = self._steps, lengths_of_time("horizon", [horizon])

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from srgm_lib.curves import Curve
 from srgm_lib.data import Floats
 from srgm_lib.fitting.fits import Fit
-from srgm_lib.forecasting.blend import lengths_of_time
+from srgm_lib.forecasting.count import lengths_of_time
 from srgm_lib.release.policy import ReleasePolicy
 from srgm_lib.release.prospect import Prospect
 from srgm_lib.release.reliability import curve_of

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from srgm_lib.curves import Curve, Draws
 from srgm_lib.data import Floats
 from srgm_lib.fitting.fits import Fit
-from srgm_lib.forecasting.blend import Band, lengths_of_time
+from srgm_lib.forecasting.count import Band, lengths_of_time
 
 DRAWS = 400
 

@@ -8,7 +8,7 @@ from srgm_lib.fitting.fits import FEWEST_FAILURES
 from srgm_lib.forecasting import Forecast, forecast
 from srgm_lib.forecasting.blend import Kind
 from tasks.analysis.series import WHOLE_PROJECT, Series
-from warehouse.tables.forecasts import FORECAST_POINTS, FORECAST_SCORES, FORECASTS
+from warehouse.tables.forecasts import FAULTS_LEFT, FORECAST_POINTS, FORECAST_SCORES, FORECASTS
 
 HORIZON_DAYS = (7, 28, 91)
 HORIZON_SHARES = (0.05, 0.1, 0.25)  # of an undated log's length
@@ -38,10 +38,9 @@ def horizons_of(series: Series) -> list[float]:
 
 def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
     now, horizons = series.data.end, horizons_of(series)
-    failures, forecasts, scores = made.failures(horizons), [], []
-    for horizon, expected, lower, upper in zip(
-        horizons, failures.estimate, failures.lower, failures.upper, strict=True
-    ):
+    counts, forecasts, scores = made.count(horizons), [], []
+    failures = counts.band()
+    for index, horizon in enumerate(horizons):
         key = {"horizon": horizon, "horizon_days": horizon if series.origin else None}
         scored = {score.candidate: score for score in made.scores(horizon)}
         scores += [key | vars(score) | {"error_ratio": score.error_ratio} for score in scored.values()]
@@ -51,9 +50,11 @@ def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
                 "t_start": now,
                 "starts_at": series.moment(now),
                 "ends_at": series.moment(now + horizon),
-                "expected": expected,
-                "lower": lower,
-                "upper": upper,
+                "expected": failures.estimate[index],
+                "lower": failures.lower[index],
+                "upper": failures.upper[index],
+                "mean": counts.mean[index],
+                "variance": counts.variance[index],
                 "method": made.method,
                 "naive": scored["naive"].expected,
                 "growth_weight": made.growth_weight,
@@ -68,4 +69,11 @@ def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
         FORECAST_POINTS.name: FORECAST_POINTS.from_columns(
             BAND_POINTS, time=now + ahead, expected=band.estimate, lower=band.lower, upper=band.upper
         ),
+        FAULTS_LEFT.name: _faults_left(made),
     }
+
+
+def _faults_left(made: Forecast) -> pa.Table:
+    left = made.faults_left
+    bounded = {"expected": float(left.estimate), "upper": float(left.upper)} if np.isfinite(left.upper) else {}
+    return FAULTS_LEFT.from_rows([{"lower": float(left.lower), **bounded}])

@@ -17,7 +17,7 @@ def outlook_tables(series: Series, comparison: Comparison, settings: AnalysisSet
     if made := forecast_series(series):
         tables = forecast_tables(series, made)
         mission_time = release.mission_time if release else None
-        tables[RELIABILITY_POINTS.name] = reliability_table(series, comparison, made, mission_time)
+        tables[RELIABILITY_POINTS.name] = reliability_table(series, made, mission_time)
     if release and release.asks_for_advice:
         tables |= release_tables(series, comparison, trends(series, settings), made, release)
     return tables

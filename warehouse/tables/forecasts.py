@@ -27,6 +27,9 @@ class ForecastRow(SeriesKey):
     naive: Annotated[float, "The naive guess: the rate of the same length of time just past, kept up."]
     growth_weight: Annotated[float, "The share of growth curves in the blend, 0 to 1. The rest is levels."]
     error_ratio: Annotated[float | None, "Its error on this series' past over the naive guess's. Under 1 is better."]
+    mean: Annotated[float | None, "The mean of the outcome, which lies above `expected`. Sum this over projects."]
+    variance: Annotated[float | None, "The outcome's variance. With `mean` it gives a negative binomial distribution."]
+    effort: Annotated[float | None, "The test effort assumed until the horizon. Null unless the log measures effort."]
 
 
 class ScoreRow(SeriesKey):
@@ -53,6 +56,14 @@ class ForecastPointRow(SeriesKey):
     upper: Upper
 
 
+class FaultsLeftRow(SeriesKey):
+    """The faults that are still to show, by the same distribution as the forecast: one row for each series."""
+
+    expected: Annotated[float | None, "The middle guess. Null where failures show no sign of running out."]
+    lower: Annotated[float, "The lower end of the range that should hold their number 9 times in 10."]
+    upper: Annotated[float | None, "The upper end of that range. Null where failures show no sign of running out."]
+
+
 class ReliabilityPointRow(SeriesKey):
     """The chance of no failure from the end of observation on, for a range of mission times."""
 
@@ -61,7 +72,7 @@ class ReliabilityPointRow(SeriesKey):
     reliability: Annotated[float, "The chance of no failure in that time, 0 to 1."]
     lower: Annotated[float, "The lower end of its 90% interval."]
     upper: Annotated[float, "The upper end of its 90% interval."]
-    method: Annotated[str, "The model behind it, or 'forecast' where no curve matches the recent failures."]
+    method: Annotated[str, "Always 'forecast': the chance comes from the same distribution as `forecasts`."]
 
 
 class AdviceRow(SeriesKey):
@@ -106,6 +117,11 @@ class AdviceRow(SeriesKey):
     life_cycle: Annotated[float | None, "The end of the life cycle that was used: the setting, or its default."]
     field_detection_rate: Annotated[float | None, "The setting: the rate at which each fault shows after release."]
     effort_after_release: Annotated[str | None, "The setting: test effort 'continues' or 'restarts' at release."]
+    obstacle: Annotated[
+        str | None,
+        "Headline only: why it names no time. 'no_fit', 'no_fault_count', 'worsening', 'no_trend', 'before_peak', "
+        "'unproven' or 'disagreement'.",
+    ]
 
 
 class ReleasePointRow(SeriesKey):
@@ -120,8 +136,9 @@ class ReleasePointRow(SeriesKey):
 FORECASTS = Table.of("forecasts", ForecastRow)
 FORECAST_SCORES = Table.of("forecast_scores", ScoreRow, Keeps.LATEST)
 FORECAST_POINTS = Table.of("forecast_points", ForecastPointRow, Keeps.LATEST)
+FAULTS_LEFT = Table.of("faults_left", FaultsLeftRow)
 RELIABILITY_POINTS = Table.of("reliability_points", ReliabilityPointRow, Keeps.LATEST)
 RELEASE_ADVICE = Table.of("release_advice", AdviceRow)
 RELEASE_POINTS = Table.of("release_points", ReleasePointRow, Keeps.LATEST)
 
-TABLES = (FORECASTS, FORECAST_SCORES, FORECAST_POINTS, RELIABILITY_POINTS, RELEASE_ADVICE, RELEASE_POINTS)
+TABLES = (FORECASTS, FORECAST_SCORES, FORECAST_POINTS, FAULTS_LEFT, RELIABILITY_POINTS, RELEASE_ADVICE, RELEASE_POINTS)
