@@ -1,4 +1,4 @@
-"""How much exposure to failure the coming time will bring: less at the year end, and in a test as much as its effort."""
+"""The exposure to failure that the coming time brings: less at the year end, and in a test as much as its effort."""
 
 from dataclasses import dataclass
 from typing import Self
