@@ -9,7 +9,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 demo: $(VENV)/installed
 	$(BIN)/srgm demo
 
-test: $(VENV)/installed-dev
+test: $(VENV)/installed-dev $(VENV)/duckdb-1.1/installed
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: $(VENV)/installed-dev
@@ -29,3 +29,9 @@ $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
 	touch $@ $(VENV)/installed
+
+# The DuckDB that BI tools ship, for the test that every view works in it. It has no build for Python 3.14.
+$(VENV)/duckdb-1.1/installed: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --no-deps --only-binary :all: \
+		--target $(@D) 'duckdb==1.1.3; python_version < "3.14"'
+	mkdir -p $(@D) && touch $@

@@ -15,6 +15,8 @@ from warehouse.publishing.manifest import Manifest, published_manifest, read_man
 from warehouse.views import all_views
 
 REPORTS = "reports.duckdb"
+# A view stores `if(...)` as a call of a macro that DuckDB 1.1, which BI tools still ship, does not have.
+_FOR_OLDER_CLIENTS = 'create macro "if"(test, yes, no) as case when test then yes else no end'
 
 
 def _create_views(db: Connection, folder: Path, manifest: Manifest) -> None:
@@ -49,6 +51,7 @@ def refresh_reports(folder: Path, manifest: Manifest) -> None:
     for leftover in folder.glob(f"{draft.name}*"):
         leftover.unlink()
     with connect(draft, storage_compatibility_version="v1.0.0") as db:  # so that older DuckDB clients open it
+        db.execute(_FOR_OLDER_CLIENTS)
         _create_views(db, folder, manifest)
     replace_durably(draft, folder / REPORTS)
 
