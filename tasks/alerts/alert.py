@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Literal
 
 from tasks.analysis.series import WHOLE_PROJECT
@@ -13,7 +13,9 @@ from warehouse.tables.alerts import ALERTS
 from warehouse.tables.definition import Table
 
 DeliveryState = Literal["pending", "sent", "no_destination", "silenced", "held", "expired"]
+NO_PROJECT = ""  # of an alert about a whole night. No project can have this name
 NAMES: dict[Kind, str] = {
+    "night_failed": "failed night",
     "severe_surge": "severe surge",
     "surge": "surge",
     "rise": "rise",
@@ -47,6 +49,11 @@ class Alert:
     announced: Literal["opened", "resolved"] | None = None
     covers_from: float = 0.0
     covers_until: float = 0.0
+    issue_count: int | None = None
+    issue_urls: Sequence[str] | None = None
+    reopened_on: date | None = None
+    acknowledged_at: datetime | None = None
+    note: str | None = None
 
     @property
     def is_open(self) -> bool:
@@ -55,7 +62,7 @@ class Alert:
     @property
     def headline(self) -> str:
         release = "" if self.release == WHOLE_PROJECT else f", release {self.release}"
-        return f"{NAMES[self.kind].capitalize()}: {self.project}{release}"
+        return f"{NAMES[self.kind].capitalize()}: {self.project or self.opened_on}{release}"
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import Any
 
 from tasks.alerts.alert import Alert, Watch
 from tasks.alerts.messages import describe, describe_stale
+from tasks.alerts.relapses import is_relapse
 from tasks.analysis.evidence import WEEK, Episode, Evidence, Point, day_at, position_of
 from tasks.analysis.series import WHOLE_PROJECT
 from tasks.settings.alerts import Kind
@@ -58,8 +59,16 @@ class _Review:
             if alert.kind == kind and alert.is_open:
                 self.alerts[index] = replace(alert, message=cause) if cause else self._resolved(alert)
                 return
-        if cause:
-            self._open(kind, WHOLE_PROJECT, self.night.as_of, cause)
+        if not cause:
+            return
+        today, unseen_days = self.night.as_of, (self.project.stale_after or 0) if kind == "stale_export" else 0
+        for index, alert in enumerate(self.alerts):
+            if alert.kind == kind and is_relapse(alert, cause, today, unseen_days):
+                self.alerts[index] = replace(
+                    alert, message=cause, reopened_on=today, resolved_on=None, resolved_run_id=None
+                )
+                return
+        self._open(kind, WHOLE_PROJECT, today, cause)
 
     def follow_charts(self, watch: Watch | None) -> Watch | None:
         evidence = self.finding.evidence

@@ -45,6 +45,7 @@ class _Receipt:
     attempted_at: datetime
     run_id: str
     error: str | None
+    last_told: str | None = None
 
 
 def check_destinations(portfolio: Portfolio) -> None:

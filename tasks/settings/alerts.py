@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from warehouse.settings import OneOrMany, Section
 
 ChartName = Literal["rate", "mean_value"]
-Kind = Literal["severe_surge", "surge", "rise", "project_failed", "stale_export", "lull"]
+Kind = Literal["night_failed", "severe_surge", "surge", "rise", "project_failed", "stale_export", "lull"]
 KINDS: tuple[Kind, ...] = get_args(Kind)  # worst first
 WORSENINGS: tuple[Kind, ...] = ("severe_surge", "surge", "rise")  # the kinds that say that failures come too fast
 
@@ -20,8 +20,11 @@ class Route(Section):
     url: str = Field(min_length=1, repr=False)  # as typed: a ${VARIABLE} is looked up only to send
     kinds: OneOrMany[Kind] = KINDS
     tags: dict[str, str] = Field(default_factory=dict)
+    resolved: bool = False
 
     def takes(self, kind: Kind, tags: Mapping[str, str]) -> bool:
+        if kind == "night_failed":  # it is the failure of every project, whatever its tags
+            return kind in self.kinds or "project_failed" in self.kinds
         # One worsening is told once, so to ask for surges is to ask for them under any name.
         wanted = kind in self.kinds or (kind in WORSENINGS and "surge" in self.kinds)
         return wanted and self.tags.items() <= tags.items()

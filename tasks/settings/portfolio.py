@@ -13,8 +13,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, Posi
 
 from tasks.settings.alerts import AlertSettings
 from tasks.settings.analysis import AnalysisSettings
+from tasks.settings.links import Heartbeat, IssueUrl, ReportUrl
 from warehouse.errors import UserError
-from warehouse.settings import Section, SourceSettings, Timezone
+from warehouse.settings import OneOrMany, Section, SourceSettings, Timezone
 
 LONGEST_NAME = 200
 MOST_KEPT_DAYS = 36_500
@@ -50,6 +51,8 @@ class Project(AnalysisSettings, SourceSettings):
     tags: dict[str, str] = Field(default_factory=dict)
     stale_after: Annotated[PositiveFloat | None, BeforeValidator(lambda days: None if days == "never" else days)] = 7
     alerts: AlertSettings = AlertSettings()
+    issue_url: IssueUrl | None = None
+    formerly: OneOrMany[Annotated[str, AfterValidator(_plain_name)]] = ()
 
     @property
     def zone(self) -> ZoneInfo:
@@ -69,6 +72,8 @@ class Portfolio(Section):
     warehouse: Annotated[str, AfterValidator(_usable_folder)] = Field("store", min_length=1)
     schedule: Schedule = Schedule()
     alerts: AlertSettings = AlertSettings()
+    heartbeat: Heartbeat | None = Field(None, repr=False)
+    report_url: ReportUrl | None = None
     workers: PositiveInt | None = None
     deadline_seconds: PositiveFloat = 600
     dask: str | None = None
@@ -83,6 +88,18 @@ class Portfolio(Section):
         for name, count in Counter(project.name for project in self.projects).items():
             if count > 1:
                 raise ValueError(f"{count} projects are named {name!r}. Rename one, or list both sources under one")
+        return self
+
+    @model_validator(mode="after")
+    def _former_names_are_free(self) -> Self:
+        living, heirs = {project.name for project in self.projects}, dict[str, str]()
+        for project in self.projects:
+            for name in project.formerly:
+                place = f"project {project.name}, formerly: {name!r}"
+                if name in living:
+                    raise ValueError(f"{place} is the name of a project in these settings. Remove one of the two")
+                if heirs.setdefault(name, project.name) != project.name:
+                    raise ValueError(f"{place} is also a former name of {heirs[name]}. Only one can keep its history")
         return self
 
     @property

@@ -10,7 +10,11 @@ class AlertRow(SeriesKey):
     """The current state of each alert. Its `run_id` and `as_of` are those of the run that opened it."""
 
     alert_id: Annotated[str, "Names the alert for its whole life."]
-    kind: Annotated[str, "'surge', 'lull', 'stale_export' or 'project_failed'."]
+    kind: Annotated[
+        str,
+        "'severe_surge', 'surge', 'rise', 'lull', 'stale_export', 'project_failed', or 'night_failed', whose project "
+        "is ''.",
+    ]
     chart: Annotated[str | None, "The chart that showed a surge or a lull."]
     opened_on: Annotated[date, "The day of data that opened it, or the run's date where the data have no day."]
     resolved_on: Annotated[date | None, "The day that its cause was seen to have ended. Null while it is open."]
@@ -32,6 +36,11 @@ class AlertRow(SeriesKey):
         "Where the breaches that it stands for begin: local days since 1970-01-01, or the time of an undated log.",
     ]
     covers_until: Annotated[float, "Where they end. Another breach in between is the same alert."]
+    issue_count: Annotated[int | None, "How many issues are behind it, with those that `issue_ids` leaves out."]
+    issue_urls: Annotated[list[str] | None, "The link of each of `issue_ids`, or '' for one that has none."]
+    reopened_on: Annotated[date | None, "The last day on which a mended failure or a stale export came back."]
+    acknowledged_at: Annotated[datetime | None, "When `srgm ack` marked it as seen."]
+    note: Annotated[str | None, "The note given to `srgm ack`."]
 
 
 class DeliveryRow(TypedDict):
@@ -45,6 +54,9 @@ class DeliveryRow(TypedDict):
     attempted_at: Annotated[datetime, "When it was last tried."]
     run_id: Annotated[str, "The run that last tried."]
     error: Annotated[str | None, "Why that try failed."]
+    last_told: Annotated[
+        str | None, "What the destination last heard, where that is followed: 'opened', 'resolved' or 'reopened'."
+    ]
 
 
 class WatchRow(TypedDict):

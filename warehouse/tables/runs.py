@@ -19,6 +19,7 @@ class RunRow(TypedDict):
     projects_failed: Annotated[int | None, "Those that could not be read or analysed."]
     flow_run_id: Annotated[str | None, "The Prefect flow run."]
     version: Annotated[str, "The version of srgm."]
+    error: Annotated[str | None, "What ended a night that failed, and the cure."]
 
 
 class ProjectRunRow(SeriesKey):
