@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
     from warehouse.coded import Coded
+
+Groups = Mapping[str, NDArray[np.intp]]  # for each name, the positions of the failures that have it, in order
 
 
 @dataclass(frozen=True)
@@ -23,30 +25,58 @@ class IssueHistory:
     created: NDArray[np.datetime64]  # UTC, in microseconds
     vouched_until: datetime  # the newest created or updated time of any issue; for dates alone, the end of that day
     resolution_seconds: float  # one tick of the export's clock: 1, 60, or 86400 for dates alone
-    releases: Mapping[str, NDArray[np.intp]] = field(default_factory=dict)  # the positions of each one's failures
+    releases: Groups = field(default_factory=dict)
+    priorities: Groups = field(default_factory=dict)
+    severities: Groups = field(default_factory=dict)
+    components: Groups = field(default_factory=dict)
+    labels: Groups = field(default_factory=dict)
+    # Both are None when the source has no resolved times. A failure that is not open and has no time (NaT) was closed
+    # at an unknown one, or came from an export that does not tell. A time may be later than `vouched_until`.
+    resolved: NDArray[np.datetime64] | None = None
+    is_open: NDArray[np.bool_] | None = None
+
+    GROUPED: ClassVar = ("releases", "priority", "severity", "components", "labels")  # columns of `events`
+    ATTRIBUTES: ClassVar = (*GROUPED, "is_open", "has_resolved_times", "time_precision")
 
     @classmethod
     def of(
-        cls, ids: "pa.Array", created: NDArray[np.int64], releases: "Coded", ticks: "Coded", vouched_until: datetime
+        cls,
+        ids: "pa.Array",
+        created: NDArray[np.int64],
+        resolved: "pa.Array",
+        attributes: Mapping[str, "Coded"],
+        vouched_until: datetime,
     ) -> Self:
         """From failures in any order. The result does not depend on that order."""
         import pyarrow as pa
 
         by_time = pa.table({"created": created, "id": ids, "row": np.arange(len(created))})
         order = by_time.sort_by([("created", "ascending"), ("id", "ascending")])["row"].to_numpy()
-        codes = releases.codes[order]
-        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))
-        parts = defaultdict(list)
-        for names, rows in zip(releases.values, groups, strict=False):
-            for name in (names or ()) if len(rows) else ():
-                parts[name].append(rows)
+        releases, priorities, severities, components, labels = (_groups(attributes[n][order]) for n in cls.GROUPED)
+        timed = attributes["has_resolved_times"].where(bool).any()
         return cls(
             ids.take(order).to_numpy(zero_copy_only=False),
             created[order].view("M8[us]"),
             vouched_until,
-            next(iter(ticks.counts()), 1),
-            {name: np.sort(np.concatenate(rows)) for name, rows in sorted(parts.items())},
+            next(iter(attributes["time_precision"].counts()), 1),
+            releases,
+            priorities,
+            severities,
+            components,
+            labels,
+            resolved.take(order).to_numpy(zero_copy_only=False) if timed else None,
+            attributes["is_open"][order].where(bool) if timed else None,
         )
+
+
+def _groups(column: "Coded") -> Groups:
+    by_value = np.split(np.argsort(column.codes, kind="stable"), np.cumsum(np.bincount(column.codes)))
+    parts = defaultdict(list)
+    for value, rows in zip(column.values, by_value, strict=False):
+        if value and len(rows):
+            for name in (value,) if isinstance(value, str) else value:
+                parts[name].append(rows)
+    return {name: np.sort(np.concatenate(rows)) for name, rows in sorted(parts.items())}
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,10 @@ from difflib import get_close_matches
 from typing import Annotated, Any, Self, TypeVar
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
 from pydantic_core import PydanticCustomError
+
+from warehouse.issue_fields import ISSUE_FIELDS
 
 Item = TypeVar("Item")
 
@@ -101,26 +103,14 @@ def _as_text(value: Any) -> Any:
 Names = OneOrMany[Annotated[str, BeforeValidator(_as_text)]]
 
 
-class Columns(Section):
-    """The column that holds each field, where its name is not a usual one. An empty name ignores the field."""
+_LOG_KEYS = ("failure_time", "time_between_failures", "period_end", "failures", "effort")
+# The order is that of `read_with`, which is stored: there the project has always followed the other fields.
+_FIELD_KEYS = sorted((field.key for field in ISSUE_FIELDS), key="project".__eq__)
+_KEYS: dict[str, Any] = dict.fromkeys(("id", "created", "updated", *_FIELD_KEYS, *_LOG_KEYS), (str | None, None))
 
-    id: str | None = None
-    created: str | None = None
-    updated: str | None = None
-    type: str | None = None
-    status: str | None = None
-    resolution: str | None = None
-    priority: str | None = None
-    severity: str | None = None
-    labels: str | None = None
-    component: str | None = None
-    release: str | None = None
-    project: str | None = None
-    failure_time: str | None = None
-    time_between_failures: str | None = None
-    period_end: str | None = None
-    failures: str | None = None
-    effort: str | None = None
+
+class Columns(create_model("ColumnKeys", __base__=Section, **_KEYS)):  # type: ignore[misc]
+    """The column that holds each field, where its name is not a usual one. An empty name ignores the field."""
 
 
 class FailureRule(Section):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -15,17 +15,21 @@ from warehouse.coded import Coded
 from warehouse.exports.fields.cells import ITEM_BREAK, Cells
 from warehouse.exports.fields.dates import Dates
 from warehouse.exports.fields.instants import DAY, EARLIEST, LATEST, MISSING, SECOND, Instants, tomorrow
-from warehouse.exports.fields.limits import LONGEST_NAME
-from warehouse.exports.fields.vocabulary import NO_VALUE, UNRESOLVED
+from warehouse.exports.fields.limits import LONGEST_LINK, LONGEST_NAME
+from warehouse.exports.fields.vocabulary import CLOSED, NO_VALUE, OPEN, UNRESOLVED
 from warehouse.exports.fields.words import fold, tidy
+from warehouse.issue_fields import ISSUE_FIELDS, IssueField, Kind
 
-# The columns of `events` that describe an issue. None means that its export has no such field.
-DESCRIBING = ("tracker_project", "issue_type", "status", "resolution", "priority", "severity")
-DESCRIBING_LISTS = ("labels", "components", "releases")
-ATTRIBUTES = ("repository", *DESCRIBING, *DESCRIBING_LISTS, "time_precision", "export", "export_hash", "read_with")
+# By their columns of `events`. None means that the issue's export has no such field.
+DESCRIBING = tuple(field.column for field in ISSUE_FIELDS if field.kind in (Kind.NAME, Kind.NAMES))
+DERIVED = ("repository", "is_open", "has_resolved_times")
+ATTRIBUTES = (*DESCRIBING, *DERIVED, "time_precision", "export", "export_hash", "read_with")
+PARTICULARS = tuple(field.column for field in ISSUE_FIELDS if field.column not in DESCRIBING)  # times and links
 UNNAMED = "@"  # begins the id that is made for an issue with none
 
 _REPOSITORY = r"^\w+://[^/]+/(?:(?:api/v3/)?repos/)?(?P<path>.+?)(?:/-)?/(?P<kind>[^/]+)/\d+/?$"
+_WEB_LINK = r"""(?i)^https?://[^\pC\pZ<>"\\/?#@]+([/?#][^\pC\pZ<>"\\]*)?$"""  # with no user or password
+_SECRET_IN_LINK = r"(?i)[?&#][\w-]*(token|api_?key|password|secret)="
 _OBJECTS = re.compile(r"""\[?\{['"]""")
 _NAMED = re.compile(r"""['"](name|title)['"]: ?('[^']*'|"[^"]*")""")
 _ODD_ID = r"^[#\s]|[\s\x00-\x1f]$|\.0+$|^\d(\.\d+)?[eE]\+\d\d?$|[^ -~]"
@@ -37,6 +41,7 @@ class Issues:
     created: Instants
     updated: Instants  # MISSING where there is none
     attributes: Mapping[str, Coded]  # each of ATTRIBUTES
+    particulars: Mapping[str, pa.Array]  # each of PARTICULARS, whose values seldom repeat
 
     def __len__(self) -> int:
         return len(self.created)
@@ -46,12 +51,18 @@ class Issues:
 
     def take(self, rows: NDArray[Any]) -> "Issues":
         """By position, or by a mask."""
-        ids = self.ids.filter(rows) if rows.dtype == bool else self.ids.take(rows)
-        return Issues(ids, self.created[rows], self.updated[rows], {n: c[rows] for n, c in self.attributes.items()})
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Issues(
+            self.ids.take(rows),
+            self.created[rows],
+            self.updated[rows],
+            {name: column[rows] for name, column in self.attributes.items()},
+            {name: column.take(rows) for name, column in self.particulars.items()},
+        )
 
     def labelled(self, **values: str) -> "Issues":
         constants = {name: Coded.constant(value, len(self)) for name, value in values.items()}
-        return Issues(self.ids, self.created, self.updated, {**self.attributes, **constants})
+        return replace(self, attributes={**self.attributes, **constants})
 
     @staticmethod
     def joined(parts: Sequence["Issues"]) -> "Issues":
@@ -62,6 +73,7 @@ class Issues:
             np.concatenate([part.created for part in parts]),
             np.concatenate([part.updated for part in parts]),
             {name: Coded.joined([part[name] for part in parts]) for name in ATTRIBUTES},
+            {name: pa.concat_arrays([part.particulars[name] for part in parts]) for name in PARTICULARS},
         )
 
 
@@ -74,40 +86,74 @@ def in_the_future(instants: Instants) -> NDArray[np.bool_]:
 
 def read_issues(cells: Cells, dates: Dates) -> tuple[Issues, int]:
     """The issues, and how many rows were pull requests instead."""
-    count = len(cells.numbers)
-    absent = Coded.constant(None, count)
-
-    def column(field: str) -> Coded:
-        return Coded.from_arrow(cells.columns[field]) if field in cells.columns else absent
-
-    project = column("project").map(_name)
-    pulls = column("pull_request").where(lambda text: text and fold(text) not in {*NO_VALUE, "false", "0", "no"})
-    if "url" in cells.columns and cells.layout.tracker.numbers_per_project:
+    count, tracker = len(cells.numbers), cells.layout.tracker
+    attributes = dict.fromkeys(ATTRIBUTES, Coded.constant(None, count))
+    attributes |= {field.column: _described(cells, field) for field in ISSUE_FIELDS if field.column in DESCRIBING}
+    pulls = _coded(cells, "pull_request").where(lambda text: text and fold(text) not in {*NO_VALUE, "false", "0", "no"})
+    if "url" in cells.columns and tracker.numbers_per_project:
         parts = pc.extract_regex(cells.columns["url"], _REPOSITORY)
         kinds = Coded.from_arrow(pc.struct_field(parts, "kind"))
         pulls |= kinds.where(lambda kind: kind in ("pull", "pulls", "merge_requests"))
         if kinds.where(lambda kind: kind in ("issues", "work_items", "incident")).any():
-            project = Coded.from_arrow(pc.struct_field(parts, "path")).map(tidy)
-    ids = _ids(cells, dates, project)
-    attributes = dict.fromkeys(ATTRIBUTES, absent) | {
-        "repository": _repositories(ids, project) if cells.layout.tracker.numbers_per_project else absent,
-        "tracker_project": project,
-        "issue_type": column("type").map(_name),
-        "status": column("status").map(_name),
-        "resolution": column("resolution").map(lambda text: "" if fold(text) in UNRESOLVED else _name(text)),
-        "priority": column("priority").map(_name),
-        "severity": column("severity").map(_name),
-        "labels": column("labels").map(lambda text: _items(text, "[,;|]")),
-        "components": column("component").map(lambda text: _items(text, ", |;")),
-        "releases": _releases(column("release"), ", |;")
-        if "release" in cells.columns
-        else _releases(column("milestone"), ITEM_BREAK),
-        "time_precision": Coded.constant(dates.precision, count),
+            attributes["tracker_project"] = Coded.from_arrow(pc.struct_field(parts, "path")).map(tidy)
+    ids = _ids(cells, dates, attributes["tracker_project"])
+    if tracker.numbers_per_project:
+        attributes["repository"] = _repositories(ids, attributes["tracker_project"])
+    particulars = {
+        field.column: _times(dates, field) if field.kind is Kind.TIME else _links(cells, field, ids)
+        for field in ISSUE_FIELDS
+        if field.column in PARTICULARS
     }
+    attributes["is_open"] = _openness(attributes["status"], attributes["resolution"], dates.others.get("resolved"))
+    attributes["has_resolved_times"] = Coded.constant("resolved" in dates.others or None, count)
+    attributes["time_precision"] = Coded.constant(dates.precision, count)
     # A mistyped year must not make this state the newest for ever.
     updated = np.where(in_the_future(dates.updated) | (dates.updated < EARLIEST), MISSING, dates.updated)
-    issues = Issues(ids, dates.created.clip(EARLIEST, LATEST), updated, attributes)
+    issues = Issues(ids, dates.created.clip(EARLIEST, LATEST), updated, attributes, particulars)
     return issues.take(~pulls) if pulls.any() else issues, int(pulls.sum())
+
+
+def _coded(cells: Cells, key: str) -> Coded:
+    return Coded.from_arrow(cells.columns[key]) if key in cells.columns else Coded.constant(None, len(cells.numbers))
+
+
+def _described(cells: Cells, field: IssueField) -> Coded:
+    column = _coded(cells, field.key)
+    if field.key == "resolution":
+        return column.map(lambda text: "" if fold(text) in UNRESOLVED else _name(text))
+    if field.key == "release":
+        return _releases(column, ", |;") if "release" in cells.columns else _releases(_coded(cells, "milestone"))
+    if field.kind is Kind.NAMES:
+        return column.map(lambda text: _items(text, "[,;|]" if field.key == "labels" else ", |;"))
+    return column.map(_name)
+
+
+def _times(dates: Dates, field: IssueField) -> pa.Array:
+    """A date alone may be the day of filing, and so seem to come before it. A time well before that is a slip."""
+    times = dates.others.get(field.key, np.full_like(dates.created, MISSING))
+    unknown = (times < np.maximum(dates.created - DAY, DAY)) | in_the_future(times)
+    return pa.array(np.maximum(times, dates.created).clip(EARLIEST, LATEST), pa.timestamp("us", "UTC"), mask=unknown)
+
+
+def _links(cells: Cells, field: IssueField, ids: pa.Array) -> pa.Array:
+    if field.key not in cells.columns:
+        return pa.nulls(len(ids), pa.string())
+    links = pc.utf8_trim_whitespace(cells.columns[field.key])
+    if to_page := cells.layout.tracker.to_page:
+        pages = pc.binary_join_element_wise(pc.replace_substring_regex(links, *to_page, max_replacements=1), ids, "")
+        links = pc.if_else(pc.match_substring_regex(links, to_page[0]), pages, links)
+    sound = pc.and_(pc.match_substring_regex(links, _WEB_LINK), pc.less_equal(pc.binary_length(links), LONGEST_LINK))
+    return pc.if_else(pc.and_not(sound, pc.match_substring_regex(links, _SECRET_IN_LINK)), links, None)
+
+
+def _openness(status: Coded, resolution: Coded, resolved: Instants | None) -> Coded:
+    """An open status outranks a resolved time, which Redmine, Bugzilla and Jira may keep after reopening."""
+    said_open = status.where(lambda name: fold(name or "") in OPEN)
+    closed = status.where(lambda name: fold(name or "") in CLOSED) | resolution.where(bool)
+    if resolved is not None:
+        closed |= resolved > DAY  # some tools write the year 1, or 1970, for "never"
+    would_say_so = resolution.where(lambda name: name is not None) | (resolved is not None)
+    return Coded(np.select([said_open, closed, would_say_so], [1, 2, 1]).astype(np.int32), [None, True, False])
 
 
 def _name(text: str) -> str:
@@ -134,7 +180,7 @@ def _items(text: str, separator: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(filter(None, map(_name, items))))
 
 
-def _releases(column: Coded, separator: str) -> Coded:
+def _releases(column: Coded, separator: str = ITEM_BREAK) -> Coded:
     """The name "all" is taken: it stands for the whole project."""
     return column.map(
         lambda text: tuple(f"{name} (release)" if name.lower() == "all" else name for name in _items(text, separator))

@@ -16,7 +16,7 @@ from warehouse.exports.fields.layout import Layout
 from warehouse.exports.fields.limits import LARGEST_FILE, in_units, release_memory
 from warehouse.exports.forms.delimited import read_delimited
 from warehouse.exports.forms.encodings import Encoding, detect_encoding
-from warehouse.exports.issues import DESCRIBING, DESCRIBING_LISTS, Issues, read_issues
+from warehouse.exports.issues import DESCRIBING, Issues, read_issues
 from warehouse.exports.logs import Log, doubt_log, read_log
 from warehouse.settings import Columns, SourceSettings
 
@@ -163,7 +163,7 @@ def _export(form: str, encoding: Encoding | None, cells: Cells, settings: Source
 
 
 def _doubts_on_letters(issues: Issues, encoding: Encoding | None) -> list[str]:
-    names = "".join(str(issues[name].values) for name in (*DESCRIBING, *DESCRIBING_LISTS))
+    names = "".join(str(issues[name].values) for name in DESCRIBING)
     if encoding and ("\ufffd" in names or (encoding.guessed and not names.isascii())):
         return [f"The encoding was taken to be {encoding.name}. If types or labels look wrong, set `encoding:`."]
     return []

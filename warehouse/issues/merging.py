@@ -1,8 +1,9 @@
 """Which rows are the same issue, and which of them is its newest state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from warehouse.coded import Coded
@@ -10,7 +11,8 @@ from warehouse.errors import ExportError
 from warehouse.exports.fields.instants import HOUR, MISSING, SECOND, as_datetime
 from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.words import counted, tidy
-from warehouse.exports.issues import DESCRIBING, DESCRIBING_LISTS, Issues
+from warehouse.exports.issues import DERIVED, Issues
+from warehouse.issue_fields import ISSUE_FIELDS, Merge
 from warehouse.issues.twins import doubt_renamed, doubt_unnamed, named_by_time
 
 Rows = NDArray[np.intp]
@@ -26,10 +28,18 @@ class Merged:
 def merge(rows: Issues) -> Merged:
     """`rows` are in the order read. The later updated time wins, and without one the later row."""
     if len(set(rows["export_hash"].values)) < 2:
-        return _by_id(rows)
+        merged = _by_id(rows)
+        return Merged(_reopened(merged.issues), merged.warnings)
     named = named_by_time(rows)
     merged = _by_id(named)
-    return Merged(merged.issues, (*merged.warnings, *doubt_unnamed(rows, named), *doubt_renamed(merged.issues)))
+    doubts = (*merged.warnings, *doubt_unnamed(rows, named), *doubt_renamed(merged.issues))
+    return Merged(_reopened(merged.issues), doubts)
+
+
+def _reopened(issues: Issues) -> Issues:
+    """An issue that is open again has no resolved time, whatever its export or an earlier one says."""
+    resolved = pc.if_else(issues["is_open"].where(bool), None, issues.particulars["resolved_at"])
+    return replace(issues, particulars={**issues.particulars, "resolved_at": resolved})
 
 
 def _by_id(rows: Issues) -> Merged:
@@ -71,30 +81,46 @@ def _ranks(values: NDArray[np.int64]) -> Codes:
 
 
 def _recency(rows: Issues, issue: Codes, ticks: NDArray[np.int64]) -> NDArray[np.int64]:
-    """The updated time on the issue's coarsest clock. A row with none is as new as the newest read before it."""
-    order = np.argsort(issue, kind="stable")
-    coarsest = np.zeros(issue.max() + 1, np.int64)
-    np.maximum.at(coarsest, issue, np.minimum(ticks, 60 * SECOND))
+    """The rank of each row's updated time. A row with none is as new as the newest read before it."""
     missing = rows.updated == MISSING
-    ranks = _ranks(np.where(missing, MISSING, rows.updated // coarsest[issue] * coarsest[issue]))
-    floor = issue.astype(np.int64) * len(issue)
-    so_far = np.empty_like(floor)
-    so_far[order] = np.maximum.accumulate((floor + ranks)[order])
-    return np.where(missing, so_far - floor, ranks)
+    tick = _coarsest(issue, np.minimum(ticks, 60 * SECOND))
+    ranks = _ranks(np.where(missing, MISSING, rows.updated // tick * tick))
+    return np.where(missing, _highest_so_far(issue, ranks), ranks)
+
+
+def _coarsest(issue: Codes, ticks: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For each row, the longest tick among the rows of its issue."""
+    longest = np.zeros(issue.max() + 1, np.int64)
+    np.maximum.at(longest, issue, ticks)
+    return longest[issue]
+
+
+def _highest_so_far(issue: Codes, ranks: Codes) -> NDArray[np.int64]:
+    """Within each issue. Each is lifted above all ranks of those before it, so one running maximum serves them all."""
+    order, lift = np.argsort(issue, kind="stable"), issue.astype(np.int64) * len(issue)
+    highest = np.empty_like(lift)
+    highest[order] = np.maximum.accumulate((lift + ranks)[order])
+    return highest - lift
 
 
 def _newest_states(rows: Issues, order: Rows, last: Rows, issue: Codes, ticks: NDArray[np.int64]) -> Issues:
-    """A field that the newest export lacks keeps its value from the one before, and the finest creation time stays."""
+    """Each field by its merge rule, with the finest creation time. `order` has each issue's rows, the newest last."""
     first = np.append(0, last[:-1] + 1)
-    newest = rows.take(order[last])
-    attributes = dict(newest.attributes)
-    for name in ("repository", *DESCRIBING, *DESCRIBING_LISTS):
-        has = rows[name].where(lambda value: value is not None)[order]
-        source = np.maximum.accumulate(np.where(has, np.arange(len(order)), -1))[last]
-        attributes[name] = rows[name][order[np.where(source >= first, source, last)]]
+
+    def newest_with(has: NDArray[np.bool_]) -> Rows:
+        source = np.maximum.accumulate(np.where(has[order], np.arange(len(order)), -1))[last]
+        return order[np.where(source >= first, source, last)]
+
+    attributes = {name: column[order[last]] for name, column in rows.attributes.items()}
+    particulars = {name: each.take(newest_with(np.asarray(each.is_valid()))) for name, each in rows.particulars.items()}
+    rules = {field.column: field.merge for field in ISSUE_FIELDS if field.column in attributes}
+    for name, rule in (rules | dict.fromkeys(DERIVED, Merge.NEWEST)).items():
+        has = rows[name].where(bool if rule is Merge.NEWEST_FILLED else lambda value: value is not None)
+        attributes[name] = rows[name][newest_with(has)]
     finest = np.lexsort((-ticks, issue))[last]
     attributes["time_precision"] = rows["time_precision"][finest]
-    return Issues(newest.ids, rows.created[finest], np.maximum.reduceat(rows.updated[order], first), attributes)
+    updated = np.maximum.reduceat(rows.updated[order], first)
+    return Issues(rows.ids.take(order[last]), rows.created[finest], updated, attributes, particulars)
 
 
 def _check_shared_ids(rows: Issues, winners: Rows, ids: Codes, repositories: Codes, moments: Codes) -> tuple[str, ...]:

@@ -39,14 +39,9 @@ class Judged:
     @property
     def history(self) -> IssueHistory:
         rows = np.flatnonzero(self.is_failure)
-        issues = self.issues
-        return IssueHistory.of(
-            issues.ids.take(rows),
-            issues.created[rows],
-            issues["releases"][rows],
-            issues["time_precision"][rows],
-            self.vouched_until,
-        )
+        issues, resolved = self.issues, self.issues.particulars["resolved_at"].take(rows)
+        attributes = {name: issues[name][rows] for name in IssueHistory.ATTRIBUTES}
+        return IssueHistory.of(issues.ids.take(rows), issues.created[rows], resolved, attributes, self.vouched_until)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import pyarrow as pa
 from warehouse.coded import Coded
 from warehouse.engine import Connection, literal
 from warehouse.exports.fields.instants import MISSING, Instants
-from warehouse.exports.issues import ATTRIBUTES, Issues
+from warehouse.exports.issues import ATTRIBUTES, PARTICULARS, Issues
 from warehouse.exports.logs import Log
 from warehouse.history import CountLog, History, IssueHistory, TimeLog
 from warehouse.issues.survey import Judged
@@ -36,22 +36,25 @@ def _coded(column: pa.ChunkedArray) -> Coded:
 
 
 def load_issues(store: Store, project: str, stored_at: int) -> Issues:
-    names = ", ".join(f'"{name}"' for name in ATTRIBUTES)
+    names = ", ".join(f'"{name}"' for name in (*ATTRIBUTES, *PARTICULARS))
     rows = store.query(f"select issue_id, created_at, updated_at, {names} from {_rows_of(project, stored_at)}")
     return Issues(
         rows["issue_id"].combine_chunks(),
         _instants(rows["created_at"]),
         _instants(rows["updated_at"]),
         {name: _coded(rows[name]) for name in ATTRIBUTES},
+        {name: rows[name].combine_chunks().cast(EVENTS.schema.field(name).type) for name in PARTICULARS},
     )
 
 
 def load_failures(store: Store, project: str, stored_at: int, vouched_until: datetime | None) -> History:
     where = _rows_of(project, stored_at)
     if vouched_until:
-        rows = store.query(f"select issue_id, created_at, releases, time_precision from {where} and is_failure")
-        ids, created = rows["issue_id"].combine_chunks(), _instants(rows["created_at"])
-        return IssueHistory.of(ids, created, _coded(rows["releases"]), _coded(rows["time_precision"]), vouched_until)
+        names = ", ".join(IssueHistory.ATTRIBUTES)
+        rows = store.query(f"select issue_id, created_at, resolved_at, {names} from {where} and is_failure")
+        ids, resolved = rows["issue_id"].combine_chunks(), rows["resolved_at"].combine_chunks()
+        attributes = {name: _coded(rows[name]) for name in IssueHistory.ATTRIBUTES}
+        return IssueHistory.of(ids, _instants(rows["created_at"]), resolved, attributes, vouched_until)
     rows = store.query(
         f"select failure_time, period_end, failures::double as failures, effort from {where} order by all"
     )
@@ -74,7 +77,7 @@ def event_rows(content: Judged | Log) -> pa.Table:
         for name, column in {"reason": content.reasons, **issues.attributes}.items():
             if any(value is not None for value in column.values):
                 columns[name] = column.to_arrow(EVENTS.schema.field(name).type)
-        return pa.table(columns)
+        return pa.table(columns | {name: own for name, own in issues.particulars.items() if own.null_count < len(own)})
     if isinstance(content, TimeLog):
         rows = pa.table({"failure_time": content.times, "is_failure": np.ones(len(content.times), bool)})
     else:

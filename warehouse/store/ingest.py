@@ -23,6 +23,7 @@ from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
 from warehouse.history import History, TimeLog
+from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.issues.doubts import Extent
 from warehouse.issues.rule import stray_dates
 from warehouse.issues.survey import Judged, issues_of, merge_and_judge, only_logs, written_at
@@ -81,12 +82,9 @@ def load_history(store: Store, project: str) -> History:
 @cache
 def _program() -> str:
     """A new version of the readers reads every file again."""
-    paths = [
-        path
-        for package in (warehouse.exports, warehouse.issues)
-        for path in sorted(Path(package.__path__[0]).rglob("*.py"))
-    ]
-    code = b"".join(path.read_bytes() for path in paths)
+    folders = [Path(package.__path__[0]) for package in (warehouse.exports, warehouse.issues)]
+    paths = sorted(path for folder in folders for ending in ("py", "toml") for path in folder.rglob(f"*.{ending}"))
+    code = b"".join(path.read_bytes() for path in paths) + repr(ISSUE_FIELDS).encode()
     return hashlib.sha256(code).hexdigest()[:16]
 
 
@@ -196,9 +194,11 @@ def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table) -> Memory
     if isinstance(content, Judged):
         failures, vouched_until = pc.sum(rows["is_failure"]).as_py() or 0, as_instant(content.vouched_until)
         history = content.history
-        digest.update(repr((vouched_until, history.resolution_seconds, list(history.releases))).encode())
+        groups = history.releases, history.priorities, history.severities, history.components, history.labels
+        digest.update(repr((vouched_until, history.resolution_seconds, list(map(list, groups)))).encode())
         digest.update("\n".join(history.issue_ids).encode())
-        arrays = [history.created, *history.releases.values()]
+        arrays = [history.created, *(rows for group in groups for rows in group.values())]
+        arrays += [array for array in (history.resolved, history.is_open) if array is not None]
     elif isinstance(content, TimeLog):
         failures, arrays = len(content.times), [content.times]
     else:

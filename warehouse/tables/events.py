@@ -1,6 +1,10 @@
 """The issues and log rows read from exports."""
 
+from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.tables.definition import PROJECT, Column, Keeps, Table
+
+_FIELDS = tuple(Column(field.column, field.sql_type, field.meaning) for field in ISSUE_FIELDS)
+_IN_FORMAT_1 = 9  # later fields go at the end, so that the released columns keep their positions
 
 EVENTS = Table(
     "events",
@@ -14,15 +18,7 @@ EVENTS = Table(
         Column("updated_at", "TIMESTAMPTZ", "When it last changed."),
         Column("is_failure", "BOOLEAN", "Whether it counts as a failure. In a log of counts: whether there were any."),
         Column("reason", "VARCHAR", "Why it does not count, such as 'type Task' or 'closed as Duplicate'."),
-        Column("tracker_project", "VARCHAR", "Its project, product or repository in the tracker."),
-        Column("issue_type", "VARCHAR", "Its type, such as Bug."),
-        Column("status", "VARCHAR", "Its status or state."),
-        Column("resolution", "VARCHAR", "How it was closed. Empty while it is open."),
-        Column("priority", "VARCHAR", "Its priority."),
-        Column("severity", "VARCHAR", "Its severity."),
-        Column("labels", "VARCHAR[]", "Its labels or tags."),
-        Column("components", "VARCHAR[]", "Its components."),
-        Column("releases", "VARCHAR[]", "The versions that it affects, or else its milestone."),
+        *_FIELDS[:_IN_FORMAT_1],
         Column("failure_time", "DOUBLE", "In a log of times: the failure's time."),
         Column("period_end", "DOUBLE", "In a log of counts: the end of the period."),
         Column("failures", "BIGINT", "In a log of counts: failures in the period."),
@@ -32,6 +28,9 @@ EVENTS = Table(
         Column("export_hash", "VARCHAR", "A hash of that export's content at the time."),
         Column("read_with", "VARCHAR", "The time zone and other reading settings that it was read with."),
         Column("stored_at", "TIMESTAMPTZ", "When the project's events last changed."),
+        Column("is_open", "BOOLEAN", "Whether it is still open. Null where the export does not tell."),
+        Column("has_resolved_times", "BOOLEAN", "True if its export has resolved times, and otherwise null."),
+        *_FIELDS[_IN_FORMAT_1:],
     ),
     Keeps.STATE,
 )

@@ -4,7 +4,7 @@ from collections import defaultdict
 from functools import cache
 from typing import Literal
 
-from warehouse.exports.fields.languages import LANGUAGES
+from warehouse.exports.fields.vocabulary import LANGUAGES
 from warehouse.exports.fields.words import fold, folded
 
 Meaning = int | Literal["am", "pm", "filler"]  # a number is a month
@@ -34,7 +34,7 @@ def _from_cldr() -> dict[str, Meaning]:
     meanings: dict[str, Meaning] = {}
     months: dict[str, set[int]] = defaultdict(set)
     for language in LANGUAGES:
-        locale = Locale.parse(language.code)
+        locale = Locale.parse(language)
         for width in ("abbreviated", "wide"):
             meanings |= dict.fromkeys(map(fold, locale.days["format"][width].values()), "filler")
             for half in ("am", "pm"):

@@ -11,8 +11,9 @@ from warehouse.exports.fields.words import fold, unaccented
 ORDERS = ("dmy", "mdy", "ymd")
 UNREAD = -(2**62)
 NO_ZONE = 10**6
+AM, PM = 1, 2
 _EPOCH = date(1970, 1, 1).toordinal()
-_HALVES = {"am": 1, "pm": 2}
+_HALVES = {"am": AM, "pm": PM}
 _HUNGARIAN_AM = "de"  # anywhere but beside the clock, it is Spanish for "of"
 _COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?!\d)")
 _LONGEST = 80
@@ -37,7 +38,7 @@ class Day(NamedTuple):
     dmy: int = UNREAD
     mdy: int = UNREAD
     ymd: int = UNREAD
-    half: int = 0  # 1 for AM and 2 for PM, where that comes before the clock
+    half: int = 0  # AM or PM, where that comes before the clock
     any_order: bool = False  # three short numbers, of which the first may be the year
     dotted: bool = False
 

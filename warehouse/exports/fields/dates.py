@@ -3,7 +3,7 @@
 import re
 import time
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache, cached_property
@@ -17,16 +17,17 @@ from numpy.typing import NDArray
 
 from warehouse.coded import Coded
 from warehouse.exports.fields.calendar_words import writes_day_first
-from warehouse.exports.fields.cells import Cells
-from warehouse.exports.fields.date_text import NO_ZONE, ORDERS, UNREAD, Clock, Day, parse_clock, parse_day
+from warehouse.exports.fields.cells import ITEM_BREAK, Cells
+from warehouse.exports.fields.date_text import AM, NO_ZONE, ORDERS, PM, UNREAD, Clock, Day, parse_clock, parse_day
 from warehouse.exports.fields.instants import DAY, HOUR, MISSING, SECOND, Instants, from_wall_clock, to_wall_clock
 from warehouse.exports.fields.layout import plain_name
-from warehouse.exports.fields.vocabulary import LANGUAGE_OF_CREATED, NO_VALUE
-from warehouse.exports.fields.words import fold, quoted
+from warehouse.exports.fields.vocabulary import LANGUAGE_OF_CREATED, NO_VALUE, TIME_FIELDS
+from warehouse.exports.fields.words import counted, fold, quoted
 from warehouse.settings import SourceSettings
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(Z|[+-]\d\d:?\d\d)?)?", re.ASCII)
 _YEAR_AFTER_CLOCK = r"^(.*) (\d\d?:\d\d.*) (\d{4})$"  # Tue Aug 23 13:54:01 UTC 2022
+_FIRST_TIME = rf"(?P<time>(?:[^{ITEM_BREAK}\d]*\d){{3}}[^{ITEM_BREAK}]*)"  # three digits: not Yes, 1 or Pending
 _SPREADSHEET_EPOCH = 25569  # the serial number of 1970-01-01
 _READINGS = slice(len(ORDERS))  # the first fields of Day
 _SHOWN_ORDERS = {"dmy": "DD/MM/YYYY", "mdy": "MM/DD/YYYY", "ymd": "YY/MM/DD"}
@@ -40,6 +41,7 @@ class Dates:
     precision: int  # seconds: 1, 60, or 86400 for dates alone
     zoned: bool  # every creation time has its own zone
     warnings: tuple[str, ...]
+    others: Mapping[str, Instants]  # by field, for those of the TIME_FIELDS that the file has
 
 
 @dataclass(frozen=True)
@@ -73,21 +75,52 @@ def _as_table(rows: Sequence[tuple[int, ...]], kind: type[Day | Clock]) -> NDArr
 
 def read_dates(cells: Cells, settings: SourceSettings) -> Dates:
     zone = ZoneInfo(settings.timezone)
-    columns = [_column(cells, field, settings, zone) for field in ("created", "updated") if field in cells.columns]
+    fields = [field for field in ("created", "updated") if field in cells.columns]
+    columns = [_column(cells, field, cells.columns[field], settings, zone) for field in fields]
     order, warnings = _order(columns, cells, settings)
     written = [_checked(column, order, cells, settings) for column in columns]
     created, *updated = (_instants(*pair, zone) for pair in zip(written, columns, strict=True))
     if cells.open_ended:
         _check_last_is_whole(cells, columns[0])
-    precision = 1 if (created % (60 * SECOND)).any() else 60
-    if precision == 60 and not (created % (HOUR // 4)).any() and not (to_wall_clock(created, zone) % DAY).any():
-        precision = 86400
+    others, doubts = _other_times(cells, order, settings, zone)
     zoned = bool((columns[0].offsets != NO_ZONE).all())
-    return Dates(created, (*updated, np.full_like(created, MISSING))[0], written[0], precision, zoned, warnings)
+    changed = updated[0] if updated else np.full_like(created, MISSING)
+    return Dates(created, changed, written[0], _precision(created, zone), zoned, (*warnings, *doubts), others)
 
 
-def _column(cells: Cells, field: str, settings: SourceSettings, zone: ZoneInfo) -> _Column:
-    texts = pc.utf8_trim_whitespace(cells.columns[field].fill_null(""))
+def _precision(created: Instants, zone: ZoneInfo) -> int:
+    if (created % (60 * SECOND)).any():
+        return 1
+    return 60 if (created % (HOUR // 4)).any() or (to_wall_clock(created, zone) % DAY).any() else 86400
+
+
+def _other_times(
+    cells: Cells, order: str, settings: SourceSettings, zone: ZoneInfo
+) -> tuple[dict[str, Instants], list[str]]:
+    """The count of failures does not depend on these, so a value that is no date is left out and stops nothing."""
+    times, warnings = {}, []
+    for field in cells.columns.keys() & TIME_FIELDS:
+        cell = cells.columns[field].fill_null("")
+        texts = pc.struct_field(pc.extract_regex(cell, _FIRST_TIME), "time")
+        filled = np.asarray(texts.is_valid())
+        times[field] = np.full(len(cell), MISSING)
+        if filled.any():
+            column = _column(cells, field, texts.drop_null(), settings, zone)
+            times[field][filled] = _instants(column.written(order), column, zone)
+        unread = filled & (times[field] == MISSING)
+        if (times[field] == MISSING).all() and pc.match_substring_regex(cell, r"[\pL\d]").true_count:
+            del times[field]  # the column holds something else, such as Yes and No
+        elif unread.any():
+            row = int(unread.argmax())
+            warnings.append(
+                f"{counted(int(unread.sum()), f'{field} time')} could not be read and stayed unknown, such as "
+                f"{quoted(texts[row].as_py())} in {cells.place(row)}."
+            )
+    return times, warnings
+
+
+def _column(cells: Cells, field: str, texts: pa.Array, settings: SourceSettings, zone: ZoneInfo) -> _Column:
+    texts = pc.utf8_trim_whitespace(texts.fill_null(""))
     pattern = settings.date_format if "%" in (settings.date_format or "") else None
     column = (None if pattern else _iso(field, texts)) or _in_halves(field, texts, zone)
     if pattern or column.unread.any():
@@ -110,30 +143,47 @@ def _iso(field: str, texts: pa.Array) -> _Column | None:
 
 
 def _in_halves(field: str, texts: pa.Array, zone: ZoneInfo) -> _Column:
-    """Cut each text before its hour. The halves share the column's bytes, and have few distinct values."""
-    whole = texts
+    """A column has few distinct days and few distinct clocks, so each of them is parsed once."""
+    day_texts, clock_texts = _split_before_hour(_with_year_before_clock(texts))
+    days = day_texts.map(parse_day)
+    clocks = _as_table([parse_clock(text, _zone_names(zone)) for text in clock_texts.values], Clock)
+    since_midnight, half_after, offsets = clocks.T
+    half_before = np.array([day.half for day in days.values], np.int8)
+    half = half_after.astype(np.int8)[clock_texts.codes] | half_before[days.codes]
+    clock = _in_24_hours(since_midnight[clock_texts.codes], half)
+    return _Column(field, texts, days, clock, offsets.astype(np.int32)[clock_texts.codes], bool(half.any()))
+
+
+def _with_year_before_clock(texts: pa.Array) -> pa.Array:
     if len(texts) and re.match(_YEAR_AFTER_CLOCK, texts[0].as_py()[:80]):
-        whole = pc.replace_substring_regex(texts, _YEAR_AFTER_CLOCK, r"\1 \3 \2")
-    _, offset_buffer, data = whole.buffers()
-    ends = np.frombuffer(offset_buffer, np.int32, len(whole) + 1, whole.offset * 4)
-    colon = pc.find_substring(whole, ":").to_numpy()
+        return pc.replace_substring_regex(texts, _YEAR_AFTER_CLOCK, r"\1 \3 \2")
+    return texts
+
+
+def _split_before_hour(texts: pa.Array) -> tuple[Coded, Coded]:
+    """The halves are a new view of the column's bytes, with one more boundary in each text: nothing is copied."""
+    _, offset_buffer, data = texts.buffers()
+    bounds = np.frombuffer(offset_buffer, np.int32, len(texts) + 1, texts.offset * 4)
+    colon = pc.find_substring(texts, ":").to_numpy()
     timed = np.flatnonzero(colon >= 2)
-    hour, characters = ends[timed] + colon[timed], np.frombuffer(data, np.uint8)
-    digits = (characters[hour - 1] - 48 < 10).astype(np.int32)
-    digits += digits & (characters[hour - 2] - 48 < 10)
-    cuts = np.repeat(ends, 2)[1:]
-    cuts[2 * timed + 1] = hour - digits
-    halves = pa.StringArray.from_buffers(2 * len(whole), pa.py_buffer(cuts), data).dictionary_encode()
-    codes, distinct = halves.indices.to_numpy(), halves.dictionary
-    days, clocks = (_used(codes[start::2], distinct) for start in (0, 1))
-    days, names = days.map(parse_day), _zone_names(zone)
-    parsed = _as_table([parse_clock(text, names) for text in clocks.values], Clock)
-    clock, offsets = parsed[:, 0][clocks.codes], parsed[:, 2].astype(np.int32)[clocks.codes]
-    half = parsed[:, 1].astype(np.int8)[clocks.codes] | np.array([d.half for d in days.values], np.int8)[days.codes]
-    if twelve_hours := bool(half.any()):
-        clock[(half == 2) & (clock >= 0) & (clock < 12 * HOUR)] += 12 * HOUR
-        clock[(half == 1) & (clock // HOUR == 12)] -= 12 * HOUR
-    return _Column(field, texts, days, clock, offsets, twelve_hours)
+    cuts = np.repeat(bounds, 2)[1:]  # a text with no clock is cut at its end
+    cuts[2 * timed + 1] = _start_of_hour(np.frombuffer(data, np.uint8), bounds[timed] + colon[timed])
+    halves = pa.StringArray.from_buffers(2 * len(texts), pa.py_buffer(cuts), data).dictionary_encode()
+    codes = halves.indices.to_numpy()
+    return _used(codes[0::2], halves.dictionary), _used(codes[1::2], halves.dictionary)
+
+
+def _start_of_hour(characters: NDArray[np.uint8], colons: NDArray[np.int32]) -> NDArray[np.int32]:
+    one_digit = characters[colons - 1] - ord("0") < 10  # unsigned, so a character before "0" wraps round
+    two_digits = one_digit & (characters[colons - 2] - ord("0") < 10)
+    return np.asarray(colons - one_digit - two_digits)
+
+
+def _in_24_hours(clock: Instants, half: NDArray[np.int8]) -> Instants:
+    if half.any():
+        clock[(half == PM) & (clock >= 0) & (clock < 12 * HOUR)] += 12 * HOUR
+        clock[(half == AM) & (clock // HOUR == 12)] -= 12 * HOUR
+    return clock
 
 
 def _used(codes: NDArray[np.int32], values: pa.Array) -> Coded:

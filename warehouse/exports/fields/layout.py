@@ -10,7 +10,7 @@ from itertools import islice
 from warehouse.errors import ExportError
 from warehouse.exports.fields.limits import LONGEST_NAME
 from warehouse.exports.fields.trackers import TEST_LOG, Tracker, recognise_tracker
-from warehouse.exports.fields.vocabulary import BUG_TYPES, ISSUE_FIELDS, LIST_FIELDS, LOG_FIELDS
+from warehouse.exports.fields.vocabulary import BUG_TYPES, ISSUE_HEADERS, LIST_FIELDS, LOG_HEADERS, TIME_FIELDS
 from warehouse.exports.fields.words import fold, folded, listed, tidy
 from warehouse.settings import Columns
 
@@ -51,7 +51,8 @@ class Layout:
         """Itself if usable, else an error that says what is missing."""
         names = list(dict.fromkeys(filter(None, map(tidy, self.names))))
         # Where nothing was recognised, the row may be an issue rather than a header, and its text is not repeated.
-        is_header = self.positions or all(re.fullmatch(r"[^\W\d]+( [^\W\d]+)?", name) for name in names)
+        known = self.positions.keys() - set(TIME_FIELDS)  # Closed and Resolved are also an issue's values
+        is_header = known or all(re.fullmatch(r"[^\W\d]+( [^\W\d]+)?", name) for name in names)
         has = f" Its columns are: {listed(names, 20)}." if is_header and names else ""
         if len(names) == 1 and len(recognise(re.split("[,;]", names[0]), Columns()).positions) > 1:
             raise ExportError(
@@ -102,21 +103,24 @@ def _recognise(names: tuple[str, ...], chosen: Columns) -> Layout:
         plain.setdefault(fold(name), [position])
     where = plain | exact
     tracker = recognise_tracker(where)
-    wanted = ISSUE_FIELDS | LOG_FIELDS | {field: folded(own) for field, own in tracker.columns.items()}
+    wanted = ISSUE_HEADERS | LOG_HEADERS | {field: folded(own) for field, own in tracker.columns.items()}
     wanted["created"] += tuple(name for name in where if _LIKE_CREATED.fullmatch(name))
     given = chosen.model_dump(exclude_none=True)
     wanted |= {field: (fold(name),) if name else () for field, name in given.items()}
     positions = {}
     for field, candidates in wanted.items():
-        if found := next((where[name] for name in candidates if name in where), None):
-            positions[field] = tuple(found if field in LIST_FIELDS else found[:1])
+        found = [where[name] for name in candidates if name in where]
+        if found and field in TIME_FIELDS:  # a row has it under one of several names, such as Completed and Canceled
+            positions[field] = tuple(dict.fromkeys(repeats[0] for repeats in found))
+        elif found:
+            positions[field] = tuple(found[0] if field in LIST_FIELDS else found[0][:1])
     anchors = [field for field in _ANCHORS if field in positions and (field != "period_end" or "failures" in positions)]
     anchor = min(anchors, key=lambda field: field not in given, default=None)
     unmet = tuple(name for field, name in given.items() if name and field not in positions)
     if anchor == "period_end":
         tracker, kept = TEST_LOG, {"period_end", "failures", "effort"}
-    elif anchor in LOG_FIELDS:
+    elif anchor in LOG_HEADERS:
         tracker, kept = TEST_LOG, {anchor, "failures"}
     else:
-        kept = {*ISSUE_FIELDS, "failures"} - ({"milestone"} if "release" in positions or "release" in given else set())
+        kept = {*ISSUE_HEADERS, "failures"} - ({"milestone"} if "release" in positions or "release" in given else set())
     return Layout(tracker, names, {field: at for field, at in positions.items() if field in kept}, anchor, unmet)

@@ -6,6 +6,7 @@ LARGEST_SHEET = 100_000_000  # cells, empty ones included
 LONGEST_CELL = 16 * 2**20  # characters
 LONGEST_LINE = 4 * LONGEST_CELL
 LONGEST_NAME = 255  # characters kept of an id, type, label or release
+LONGEST_LINK = 1000  # bytes; a longer one is not kept
 DEEPEST_NESTING = 200
 MOST_ROWS = 10_000_000
 HEADER_WITHIN = 50  # rows from the top

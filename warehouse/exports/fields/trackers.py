@@ -15,6 +15,7 @@ class Tracker:
     numbers_per_project: bool = False  # the same number may be used in several projects
     month_first: bool = False  # in English, with AM and PM, it writes the month first by default
     only_bugs: bool = False  # an export with no types or labels is still one of bugs
+    to_page: tuple[str, str] | None = None  # a pattern in its links, and what to put there before the issue's id
 
 
 _REDMINE_CATEGORY = (
@@ -28,16 +29,18 @@ TRACKERS = (
     Tracker(
         "Azure DevOps",
         ("Work Item Type|Title", "Work Item Type|State", "Work Item Type|Created Date"),
-        {"resolution": "Resolved Reason|Reason", "url": ""},
+        {"resolution": "Resolved Reason|Reason"},
         caps=(20_000,),
         month_first=True,
+        to_page=("(?i)/_apis/wit/workItems/.*", "/_workitems/edit/"),
     ),
     Tracker(
         "Bugzilla",
         ("Bug ID|Product", "Bug ID|bug_status", "Bug ID|Changed", "Bug ID|opendate", "creation_time|product"),
-        {"labels": "", "url": ""},  # its Tags are private notes, and its URL is the reporter's
+        {"labels": "", "url": "urlbase"},  # its Tags are private notes, and its URL is the reporter's
         caps=(500, 10_000),
         only_bugs=True,
+        to_page=("/?$", "/show_bug.cgi?id="),
     ),
     Tracker(
         "GitLab",
@@ -46,12 +49,20 @@ TRACKERS = (
         caps=(20, 100),
         numbers_per_project=True,
     ),
-    Tracker("GitHub", ("number|created_at",), {"project": "Repository|Repo"}, (30, 100, 1000), True),
+    Tracker(
+        "GitHub",
+        ("number|created_at",),
+        {"project": "Repository|Repo"},
+        caps=(30, 100, 1000),
+        numbers_per_project=True,
+        to_page=(r"//api\.github\.com/repos/(.*/)\d+$", r"//github.com/\1"),
+    ),
     Tracker(
         "Linear",
         ("ID|Team|Cycle Number", "ID|Team|Title|Canceled", "identifier|createdAt"),
         {"project": "Team"},
         caps=(250, 2000),
+        to_page=("/issue/.*", "/issue/"),  # the rest of the link spells the title
     ),
     Tracker(
         "Redmine",
@@ -70,8 +81,9 @@ TRACKERS = (
             *("Vorgangsschlüssel", "Clé de ticket", "Clave de incidencia", "Chave da item", "Klucz zgłoszenia"),
             *("Chiave ticket", "Ключ проблемы", "課題キー", "이슈 키", "问题关键字"),
         ),
-        {"url": ""},
+        {"url": "link|self"},
         caps=(1000, 10_000),
+        to_page=("/rest/(api|agile)/.*", "/browse/"),
     ),
     Tracker("YouTrack", ("Issue Id|Summary|Reporter", "idReadable"), {"url": ""}, caps=(500, 10_000)),
 )

@@ -12,6 +12,7 @@ from warehouse.errors import ExportError
 from warehouse.exports.fields.cells import Cells, check_row_count
 from warehouse.exports.fields.layout import doubt_columns, recognise
 from warehouse.exports.fields.limits import LARGEST_FILE, in_units
+from warehouse.exports.forms.grid import join_items
 from warehouse.exports.forms.records import as_text
 from warehouse.settings import Columns
 
@@ -25,10 +26,13 @@ def read_parquet(path: Path, chosen: Columns) -> Cells:
             if sum(file.metadata.row_group(n).total_byte_size for n in range(file.num_row_groups)) > LARGEST_FILE:
                 raise ExportError(f"unpacked, it is over the limit of {in_units(LARGEST_FILE)}. Export fewer fields.")
             layout = recognise(file.schema_arrow.names, chosen).checked()
-            names = {field: file.schema_arrow.names[positions[0]] for field, positions in layout.positions.items()}
+            names = {field: [file.schema_arrow.names[at] for at in ats] for field, ats in layout.positions.items()}
             warnings = doubt_columns(layout, _first_rows(file), chosen)
-            table = file.read(list(set(names.values())))
-        columns = {field: _texts(table[name].combine_chunks(), field) for field, name in names.items()}
+            table = file.read(list({name for own in names.values() for name in own}))
+        columns = {
+            field: join_items([_texts(table[name].combine_chunks(), field) for name in own])
+            for field, own in names.items()
+        }
     except (pa.ArrowException, OSError, KeyError):
         raise ExportError("the Parquet file is damaged or cut short. Write it again.") from None
     return Cells(layout, columns, np.arange(1, table.num_rows + 1), warnings=warnings)

@@ -48,8 +48,9 @@ def record_cells(records: Sequence[Mapping[str, Any]], chosen: Columns) -> Cells
     layout = layout.checked() if records else recognise(["created"], Columns())
     columns = {}
     for field, positions in layout.positions.items():
-        name = names[positions[0]] if records else ""
-        texts = [as_text(record.get(name), field) for record in records]
+        own = [names[at] for at in positions] if records else []
+        parts = ([as_text(record.get(name), field) for record in records] for name in own)
+        texts = list(map(ITEM_BREAK.join, zip(*parts, strict=True)))
         try:
             columns[field] = pa.array(texts, pa.string())
         except UnicodeEncodeError:  # half of a surrogate pair, which JSON can spell

@@ -50,7 +50,8 @@ class _Collector:
         elif "error" in attributes:
             self.stubs += 1
         else:
-            self.records.append({})
+            site = self._open[0][1].get("urlbase")
+            self.records.append({"urlbase": site} if site else {})
             self._record_depth = len(self._open)
 
     def data(self, text: str) -> None:

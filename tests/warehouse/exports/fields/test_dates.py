@@ -4,7 +4,7 @@ import pytest
 from babel.dates import format_datetime
 
 from tests.warehouse.exports.results import created, verdicts, warned
-from warehouse.exports.fields.languages import LANGUAGES
+from warehouse.exports.fields.vocabulary import LANGUAGES
 
 
 def column(*texts, header="Created"):
@@ -46,7 +46,7 @@ def test_spellings_of_one_time(read, text):
     assert created(read(column(text))) == ["2024-02-19 19:31:00"]
 
 
-@pytest.mark.parametrize("language", [language.code for language in LANGUAGES])
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_every_month_in_jiras_pattern(read, language):
     moments = [datetime(2023, month, 5, 2 * month - 2, 7) for month in range(1, 13)]
     texts = [format_datetime(moment, "dd/MMM/yy h:mm a", locale=language) for moment in moments]
