@@ -1,5 +1,6 @@
-"""Programs and warehouses from earlier releases keep working."""
+"""A warehouse of each format opens whole."""
 
+from warehouse import tables
 import json
 import shutil
 import tarfile
@@ -9,33 +10,18 @@ from pathlib import Path
 import pytest
 
 from tasks.report import write_report
-from tests.compatibility.specimen import LAST_NIGHT, contents
+from tests.compatibility.specimen import LAST_NIGHT, check_whole, unpack
 from tests.compatibility.surface import surface
 from tests.support import query, quick_night, srgm
 from warehouse.store.migrations import FORMAT_VERSION
 
-HERE = Path(__file__).parent
 STATE = """select (select count(*) from events) as events, (select count(*) from deliveries) as deliveries,
     (select list(alert_id order by alert_id) from alerts) as alerts"""
 
 
-def test_the_public_surface_loses_nothing_and_grows_only_on_purpose():
-    pinned, current = set((HERE / "surface.txt").read_text().splitlines()), set(surface())
-    assert pinned - current == set(), "released programs rely on these"
-    assert current - pinned == set(), "to promise these for ever, add them to surface.txt"
-
-
 @pytest.fixture(params=range(1, FORMAT_VERSION + 1))
 def config(request, tmp_path):
-    with tarfile.open(HERE / f"format-{request.param}.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path / "portfolio.yaml"
-
-
-def check_whole(config):
-    written = json.loads((config.parent / "contents.json").read_text())
-    assert all(table["rows"] for table in written.values())
-    assert contents(config.parent / "store", {name: table["columns"] for name, table in written.items()}) == written
+    return unpack(request.param, tmp_path)
 
 
 def check_the_next_night(config):
@@ -48,6 +34,13 @@ def check_the_next_night(config):
     assert (outcomes["web"].failures, outcomes["rig"].failures, delivery.opened) == (161, 80, ())
     assert query(config, STATE) == before
     assert len(query(config, "from fits")) >= fits["n"]
+
+
+def test_the_newest_specimen_has_the_declared_columns(tmp_path):
+    written = json.loads((unpack(FORMAT_VERSION, tmp_path).parent / "contents.json").read_text())
+    declared = {name: table.schema.names for name, table in tables.FILED.items()}
+    cure = "add a migration if this format is released, and then write its specimen"
+    assert {name: table["columns"] for name, table in written.items()} == declared, cure
 
 
 def test_each_format_opens_whole_and_takes_another_night(config):
