@@ -2,15 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo test lint
+# The tests start many processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo check test lint
 .DELETE_ON_ERROR:  # or a half-made environment would pass for a whole one
 
 demo: $(VENV)/installed
 	$(BIN)/srgm demo
 
+check: lint
+	$(PYTEST) -m "not slow"
+
 test: $(VENV)/installed-dev $(VENV)/duckdb-1.1/installed
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(PYTEST)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

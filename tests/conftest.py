@@ -1,12 +1,16 @@
 import os
 import shutil
 import tempfile
+from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from flows.hosting.server import own_server, prepare_environment
 from tests.support import free_port
+
+SHARED_SERVER = "SRGM_TEST_PREFECT_URL"  # names a server to use, such as http://127.0.0.1:4200
 
 
 def pytest_configure(config):
@@ -17,12 +21,22 @@ def pytest_configure(config):
     os.environ["PREFECT_HOME"] = home.name
     for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "SRGM_HOME"):
         os.environ.pop(name, None)
+    whole_suite_in_parallel = getattr(config.option, "numprocesses", None) and not config.option.markexpr
+    if whole_suite_in_parallel and SHARED_SERVER not in os.environ:
+        running = ExitStack()
+        config.add_cleanup(running.close)
+        os.environ[SHARED_SERVER] = running.enter_context(own_server(Path(home.name, "server"), free_port())).url
+
+
+def pytest_itemcollected(item):
+    if {"prefect_api", "browser"} & {*item.fixturenames}:
+        item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")
 def _prefect_server(tmp_path_factory):
-    """A server takes long to start. SRGM_TEST_PREFECT_URL names one to use instead, such as http://127.0.0.1:4200."""
-    if url := os.environ.get("SRGM_TEST_PREFECT_URL"):
+    """A server takes long to start, so every test shares one."""
+    if url := os.environ.get(SHARED_SERVER):
         yield url
         return
     with own_server(tmp_path_factory.mktemp("prefect-server"), free_port()) as server:

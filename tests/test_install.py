@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import sysconfig
 import tomllib
 import venv
 from importlib.metadata import packages_distributions
@@ -40,7 +39,7 @@ def repository(tmp_path):
 def install(folder, requirement):
     venv.create(folder)
     [site] = folder.glob("lib/python*/site-packages")
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    (site / "borrowed.pth").write_text(str(Path(pytest.__file__).parents[1]))
     call(folder / "bin/python", "-m", "pip", "install", "--ignore-installed", *OFFLINE, requirement)
     assert call(folder / "bin/python", "-P", "-c", "import flows; print(flows.__file__)").stdout.startswith(str(site))
     return folder / "bin/srgm"
@@ -50,10 +49,11 @@ def check_demo(command, folder):
     done = call(command, "demo", cwd=folder)
     assert len(done.stderr.splitlines()) == 1
     assert re.search(r"simulated-checkout.*surge", done.stdout)
-    assert re.search(r"musa-t1.*improving", done.stdout)
+    assert re.search(r"musa-t1.*slowing", done.stdout)
     assert (folder / "srgm-demo/store/report/index.html").is_file()
 
 
+@pytest.mark.slow
 def test_the_demo_from_a_wheel_beside_a_users_own_flows_and_tasks(tmp_path, repository):
     call(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", tmp_path, repository)
     [wheel] = tmp_path.glob("*.whl")

@@ -1,18 +1,15 @@
 """A warehouse of each format opens whole."""
 
-from warehouse import tables
 import json
 import shutil
-import tarfile
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 
 from tasks.report import write_report
 from tests.compatibility.specimen import LAST_NIGHT, check_whole, unpack
-from tests.compatibility.surface import surface
 from tests.support import query, quick_night, srgm
+from warehouse import tables
 from warehouse.store.migrations import FORMAT_VERSION
 
 STATE = """select (select count(*) from events) as events, (select count(*) from deliveries) as deliveries,

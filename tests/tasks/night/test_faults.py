@@ -16,6 +16,8 @@ from tests.samples import FEW_MODELS, write_log, write_tracker
 from tests.support import query, quick_night, write_portfolio
 from warehouse.errors import WarehouseError
 
+pytestmark = pytest.mark.slow
+
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(["tests.support"])
 REFUSED = 2

@@ -18,6 +18,8 @@ from tests.support import ROOT, free_port, query, quick_night, write_portfolio
 from tests.tasks.workers import jobs
 from warehouse.errors import NightError
 
+pytestmark = pytest.mark.slow
+
 
 class Cluster:
     def __init__(self, folders):

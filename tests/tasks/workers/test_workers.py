@@ -12,6 +12,8 @@ from tests.support import ROOT, eventually, is_gone, quick_night, write_portfoli
 from tests.tasks.workers import jobs
 from warehouse.errors import NightError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("job", "cause"), [(jobs.die, "died"), (jobs.hang, "stopped after 4 s")])
 def test_a_bad_job_fails_alone(job, cause):
