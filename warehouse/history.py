@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
@@ -15,6 +15,14 @@ if TYPE_CHECKING:
     from warehouse.coded import Coded
 
 Groups = Mapping[str, NDArray[np.intp]]  # for each name, the positions of the failures that have it, in order
+
+
+@dataclass(frozen=True)
+class ShipDate:
+    """What a tracker says of a version. For one that has not shipped, `day` is the plan."""
+
+    day: date | None
+    shipped: bool
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,7 @@ class IssueHistory:
     # at an unknown one, or came from an export that does not tell. A time may be later than `vouched_until`.
     resolved: NDArray[np.datetime64] | None = None
     is_open: NDArray[np.bool_] | None = None
+    ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)  # by version, also for those with no failure
 
     GROUPED: ClassVar = ("releases", "priority", "severity", "components", "labels")  # columns of `events`
     ATTRIBUTES: ClassVar = (*GROUPED, "is_open", "has_resolved_times", "time_precision")

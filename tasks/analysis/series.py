@@ -1,7 +1,7 @@
 """A project's history as series on a clock: the whole project, or one release of it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from srgm_lib import FailureCounts, FailureTimes
+from tasks.analysis.stages import Release, as_known_before, stage_releases
+from tasks.analysis.versions import is_bucket
 from tasks.settings.analysis import SeriesSettings
 from tasks.wording.dates import Clock
 from warehouse.errors import UserError
@@ -31,6 +33,16 @@ class Series:
     origin: datetime | None = None  # time 0: a local midnight
     issue_ids: NDArray[np.object_] | None = None  # in the order of `times`
     resolution: float = 0.0  # one tick of the source's clock; 0 where it is unknown
+    life: Release | None = None  # a release's stage; None for the whole project, and for a bucket such as Backlog
+    releases: tuple[Release, ...] = ()  # of the whole project: all of them, also those too small for a series
+
+    @property
+    def may_ship(self) -> bool:
+        return self.life.stage == "testing" if self.life else self.release == WHOLE_PROJECT
+
+    @property
+    def retired(self) -> bool:
+        return self.life is not None and self.life.stage == "retired"
 
     @property
     def clock(self) -> Clock:
@@ -39,6 +51,14 @@ class Series:
     def moment(self, t: float) -> datetime | None:
         """The local time at t. None for an undated log."""
         return None if self.origin is None else self.origin + timedelta(days=t)
+
+    def until(self, t: float) -> "Series":
+        """A dated series as it was observed up to time t."""
+        assert self.times is not None and self.issue_ids is not None
+        seen = self.times.times < t
+        times = FailureTimes(self.times.times[seen], t)
+        fitted, daily = _in_periods(times)
+        return replace(self, data=fitted, times=times, daily=daily, issue_ids=self.issue_ids[seen])
 
 
 def end_of_day(day: date, zone: ZoneInfo) -> datetime:
@@ -76,13 +96,25 @@ def end_of_observation(
     return min(end, end_of_day(as_of, zone)) if as_of else end
 
 
+def present_day(settings: SeriesSettings, zone: ZoneInfo, now: datetime, as_of: date | None) -> date:
+    """The first day that is not over, which decides whether a ship date has passed. The data may end before it."""
+    today = as_of + timedelta(days=1) if as_of else now.astimezone(zone).date()
+    until = settings.observed_until
+    if isinstance(until, date):
+        return min(today, until.date() if isinstance(until, datetime) else until + timedelta(days=1))
+    return today
+
+
 def build_series(
-    history: History, settings: SeriesSettings, zone: ZoneInfo, end: datetime | float | None
+    history: History, settings: SeriesSettings, zone: ZoneInfo, end: datetime | float | None, today: date | None = None
 ) -> list[Series]:
-    """The whole project's series first. Empty when there is nothing to put on a clock."""
+    """The whole project's series first. Empty when there is nothing to put on a clock.
+
+    `today` is the `present_day`. Without it, the present is the end of observation.
+    """
     if isinstance(history, IssueHistory):
         assert isinstance(end, datetime)
-        return _dated(history, settings, zone, end)
+        return _dated(history, settings, zone, end, today or end.astimezone(zone).date())
     assert not isinstance(end, datetime)
     return [_undated(history, end)]
 
@@ -108,7 +140,7 @@ def _periods_until(log: CountLog, end: float | None) -> FailureCounts:
     return FailureCounts(log.period_ends[kept], log.counts[kept], None if log.effort is None else log.effort[kept])
 
 
-def _dated(history: IssueHistory, settings: SeriesSettings, zone: ZoneInfo, end: datetime) -> list[Series]:
+def _dated(history: IssueHistory, settings: SeriesSettings, zone: ZoneInfo, end: datetime, today: date) -> list[Series]:
     cut = np.datetime64(end.astimezone(UTC).replace(tzinfo=None))
     # The export's newest issue may be the very failure that marks its end.
     seen = history.created <= cut if end == history.vouched_until else history.created < cut
@@ -123,19 +155,32 @@ def _dated(history: IssueHistory, settings: SeriesSettings, zone: ZoneInfo, end:
         days = (local[rows] - np.datetime64(midnight)) / np.timedelta64(1, "D")
         duration = (local_end - midnight) / timedelta(days=1)
         times = FailureTimes(np.minimum(days, duration), duration)  # the hour repeats when the clocks go back
-        daily = _counted(times, 1)
-        fitted = daily if duration <= LONGEST_DAILY_FIT else _counted(times, 7)
+        fitted, daily = _in_periods(times)
         origin, resolution = midnight.replace(tzinfo=zone), history.resolution_seconds / 86400
         return Series(release, fitted, times, daily, origin, history.issue_ids[rows], resolution)
 
     if not seen.any():
         return []
-    all_series = [on_own_clock(WHOLE_PROJECT, np.flatnonzero(seen), settings.start)]
-    if settings.per_release:
-        releases = [(name, rows[seen[rows]]) for name, rows in history.releases.items()]
-        enough = [(name, rows) for name, rows in releases if len(rows) >= FEWEST_IN_A_RELEASE]
-        all_series += [on_own_clock(name, rows) for name, rows in sorted(enough, key=lambda each: each[1][0])]
-    return all_series
+    whole = on_own_clock(WHOLE_PROJECT, np.flatnonzero(seen), settings.start)
+    if not settings.per_release:
+        return [whole]
+    members = {name: rows[seen[rows]] for name, rows in history.releases.items() if seen[rows].any()}
+    said = dict.fromkeys(settings.ship_dates, False) | settings.buckets
+    failures = {name: np.sort(local[rows]) for name, rows in members.items() if not is_bucket(name, said)}
+    shipping = {name: each for name, each in history.ship_dates.items() if not is_bucket(name, said)}
+    if end < history.vouched_until:
+        shipping = as_known_before(shipping, today, failures)
+    releases = {each.name: each for each in stage_releases(failures, settings.ship_dates, shipping, local_end, today)}
+    enough = [name for name, rows in members.items() if len(rows) >= FEWEST_IN_A_RELEASE]
+    enough.sort(key=lambda name: members[name][0])
+    parts = [replace(on_own_clock(name, members[name]), life=releases.get(name)) for name in enough]
+    return [replace(whole, releases=tuple(releases.values())), *parts]
+
+
+def _in_periods(times: FailureTimes) -> tuple[FailureCounts, FailureCounts]:
+    """The counts to fit, and the daily ones."""
+    daily = _counted(times, 1)
+    return daily if times.end <= LONGEST_DAILY_FIT else _counted(times, 7), daily
 
 
 def _counted(times: FailureTimes, width: int) -> FailureCounts:

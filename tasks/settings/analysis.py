@@ -35,12 +35,19 @@ def _within_reach(value: Any) -> Any:
 class SeriesSettings(Section):
     start: Annotated[date | None, AfterValidator(_within_reach)] = None
     per_release: bool = False
+    ship_dates: dict[str, Annotated[date, AfterValidator(_within_reach)]] = Field(default_factory=dict)
+    buckets: dict[str, bool] = Field(default_factory=dict)  # where the name of a version misleads
     severe: OneOrMany[str] | None = None  # priorities, severities and labels; None for each tracker's top ranks
     observed_until: Annotated[
         float | datetime | date | Literal["now", "file_time"] | None,
         BeforeValidator(_number_or_moment),
         AfterValidator(_within_reach),
     ] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _ship_dates_ask_for_releases(cls, given: Any) -> Any:
+        return {"per_release": True} | given if isinstance(given, dict) and given.get("ship_dates") else given
 
 
 ModelName = Annotated[str, AfterValidator(lambda name: model_named(name).name)]

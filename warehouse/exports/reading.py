@@ -4,9 +4,9 @@ import gzip
 import re
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from warehouse.errors import ExportError
@@ -18,6 +18,7 @@ from warehouse.exports.forms.delimited import read_delimited
 from warehouse.exports.forms.encodings import Encoding, detect_encoding
 from warehouse.exports.issues import DESCRIBING, Issues, read_issues
 from warehouse.exports.logs import Log, doubt_log, read_log
+from warehouse.history import ShipDate
 from warehouse.settings import Columns, SourceSettings
 
 _PREAMBLE = re.compile(r"(?:[\s\ufeff]+|//[^\r\n]*|```\w*|This XML file does not appear[^<]*)*")
@@ -37,6 +38,7 @@ class Export:
     remarks: tuple[str, ...] = ()  # how it was read
     warnings: tuple[str, ...] = ()
     zoned: bool = True  # no creation time depends on `timezone:`
+    ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)  # by version
 
 
 def read_export(path: Path, name: str, settings: SourceSettings) -> Export:
@@ -158,7 +160,17 @@ def _export(form: str, encoding: Encoding | None, cells: Cells, settings: Source
     if not layout.positions.keys() & {"type", "labels"}:
         remarks += ("It has no types or labels.",)
     return Export(
-        issues, form, layout, rows, pull_requests, cells.total, cells.continues, remarks, warnings, dates.zoned
+        issues,
+        form,
+        layout,
+        rows,
+        pull_requests,
+        cells.total,
+        cells.continues,
+        remarks,
+        warnings,
+        dates.zoned,
+        cells.ship_dates,
     )
 
 

@@ -1,7 +1,7 @@
 """What a project's exports amount to, once they are merged and the failure rule is applied."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from warehouse.coded import Coded
 from warehouse.errors import ExportError
 from warehouse.exports.fields.instants import as_datetime
+from warehouse.exports.fields.ship_dates import merged_ship_dates
 from warehouse.exports.fields.words import listed
 from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log, merge_logs
 from warehouse.exports.reading import Export
-from warehouse.history import History, IssueHistory
+from warehouse.history import History, IssueHistory, ShipDate
 from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
 from warehouse.issues.merging import merge
 from warehouse.issues.rule import judge, stray_dates
@@ -31,6 +32,10 @@ class Judged:
     reasons: Coded  # None for a failure
     vouched_until: datetime
     warnings: tuple[str, ...]
+    ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)
+
+    def with_ship_dates_of(self, exports: Iterable[Export]) -> "Judged":
+        return replace(self, ship_dates=merged_ship_dates(export.ship_dates for export in exports))
 
     @cached_property
     def is_failure(self) -> NDArray[np.bool_]:
@@ -41,7 +46,8 @@ class Judged:
         rows = np.flatnonzero(self.is_failure)
         issues, resolved = self.issues, self.issues.particulars["resolved_at"].take(rows)
         attributes = {name: issues[name][rows] for name in IssueHistory.ATTRIBUTES}
-        return IssueHistory.of(issues.ids.take(rows), issues.created[rows], resolved, attributes, self.vouched_until)
+        history = IssueHistory.of(issues.ids.take(rows), issues.created[rows], resolved, attributes, self.vouched_until)
+        return replace(history, ship_dates=self.ship_dates)
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,7 @@ def survey(settings: SourceSettings, home: Path, secrets: SecretReader | None = 
     if content is None:
         parts = [issues_of(export).labelled(export=name, export_hash=name) for name, export in exports]
         content = merge_and_judge(parts, extents, settings, written_at(files))
+        content = content.with_ship_dates_of(export for _, export in exports)
         warnings += content.warnings
     return Survey(exports, content, written_at(files), warnings)
 

@@ -22,7 +22,7 @@ from warehouse.exports.fields.words import counted, listed
 from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
-from warehouse.history import History, TimeLog
+from warehouse.history import History, IssueHistory, TimeLog
 from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.issues.doubts import Extent
 from warehouse.issues.rule import stray_dates
@@ -69,14 +69,16 @@ def ingest(
             with store.transaction() as db:
                 remember(db, project, now)
     vouched_until = None if now.vouched_until is None else as_datetime(now.vouched_until)
-    return Ingested(now.revision, now.issues, now.failures, vouched_until, written_at(files), tuple(now.warnings))
+    warnings = tuple(now.warnings)
+    return Ingested(now.history_revision, now.issues, now.failures, vouched_until, written_at(files), warnings)
 
 
 def load_history(store: Store, project: str) -> History:
     """The project's stored failures."""
     memory = recall(store, project)
     vouched_until = None if memory.vouched_until is None else as_datetime(memory.vouched_until)
-    return load_failures(store, project, memory.stored_at or 0, vouched_until)
+    history = load_failures(store, project, memory.stored_at or 0, vouched_until)
+    return replace(history, ship_dates=memory.ship_dates) if isinstance(history, IssueHistory) else history
 
 
 @cache
@@ -114,7 +116,7 @@ def _merged(
         old = [key for key in parts if not before.reading and by_hash[key].written * 1e6 < before.stored_at]
         parts = {key: parts[key] for key in old} | {"stored": stored} | parts
     judged = merge_and_judge(list(parts.values()), list(extents.values()), settings, written_at(files))
-    return judged, extents, [*warnings, *judged.warnings]
+    return judged.with_ship_dates_of(read.values()), extents, [*warnings, *judged.warnings]
 
 
 def _store_changes(
@@ -193,7 +195,7 @@ def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table) -> Memory
     arrays: list[np.typing.NDArray[Any]]
     if isinstance(content, Judged):
         failures, vouched_until = pc.sum(rows["is_failure"]).as_py() or 0, as_instant(content.vouched_until)
-        history = content.history
+        history, memory = content.history, memory.with_ship_dates(content.ship_dates)
         groups = history.releases, history.priorities, history.severities, history.components, history.labels
         digest.update(repr((vouched_until, history.resolution_seconds, list(map(list, groups)))).encode())
         digest.update("\n".join(history.issue_ids).encode())

@@ -1,10 +1,13 @@
-"""What the last ingest of a project saw. It is only a cache: all of it can be worked out again from `events`."""
+"""What the last ingest of a project saw. It is only a cache: `events` and the next read of the source renew it."""
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from datetime import date
+from typing import Self
 
 from warehouse.engine import Connection, literal
+from warehouse.history import ShipDate
 from warehouse.issues.doubts import Extent
 from warehouse.store.database import Store
 from warehouse.tables.events import EVENTS, INGESTS
@@ -23,6 +26,24 @@ class Memory:
     sources: Sequence[str] = ()
     hashes: Mapping[str, str] = field(default_factory=dict)  # of each file's content, by its stamp
     extents: Mapping[str, Extent] = field(default_factory=dict)  # by the hash of the content
+    shipping: Mapping[str, Sequence[object]] = field(default_factory=dict)  # `ship_dates`, as JSON
+
+    @property
+    def ship_dates(self) -> dict[str, ShipDate]:
+        return {
+            name: ShipDate(date.fromisoformat(str(day)) if day else None, bool(shipped))
+            for name, (day, shipped) in self.shipping.items()
+        }
+
+    def with_ship_dates(self, dates: Mapping[str, ShipDate]) -> Self:
+        """They replace what is known of the same versions."""
+        new = {name: [each.day.isoformat() if each.day else "", each.shipped] for name, each in dates.items()}
+        return replace(self, shipping=dict(sorted({**self.shipping, **new}.items())))
+
+    @property
+    def history_revision(self) -> str:
+        """It changes when the events or the ship dates do."""
+        return self.revision + (repr(self.shipping) if self.shipping else "")
 
 
 def recall(store: Store, project: str) -> Memory:

@@ -1,7 +1,7 @@
 """What the reader of each form hands on: the columns that matter, still as text."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from warehouse.errors import ExportError
 from warehouse.exports.fields.layout import Layout
 from warehouse.exports.fields.limits import MOST_ROWS
+from warehouse.history import ShipDate
 
 ITEM_BREAK = "\x1f"  # between the items of a list
 
@@ -25,6 +26,7 @@ class Cells:
     open_ended: bool = False  # text that stops without a line end, as a cut file does
     remarks: tuple[str, ...] = ()  # what was skipped
     warnings: tuple[str, ...] = ()
+    ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)
 
     def place(self, index: int) -> str:
         return f"{self.unit} {self.numbers[index]}"

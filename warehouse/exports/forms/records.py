@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from warehouse.exports.fields.cells import ITEM_BREAK, Cells, check_row_count
 from warehouse.exports.fields.layout import doubt_columns, recognise
+from warehouse.exports.fields.ship_dates import ship_dates_in, versions_in
 from warehouse.settings import Columns
 
 # What an object such as {"id": 1, "name": "Bug"} is called, the best first.
@@ -56,4 +57,5 @@ def record_cells(records: Sequence[Mapping[str, Any]], chosen: Columns) -> Cells
         except UnicodeEncodeError:  # half of a surrogate pair, which JSON can spell
             columns[field] = pa.array([text.encode(errors="replace").decode() for text in texts], pa.string())
     warnings = doubt_columns(layout, ([as_text(record.get(name)) for name in names] for record in records), chosen)
-    return Cells(layout, columns, np.arange(1, len(records) + 1), "record", warnings=warnings)
+    numbers, ship_dates = np.arange(1, len(records) + 1), ship_dates_in(versions_in(records))
+    return Cells(layout, columns, numbers, "record", warnings=warnings, ship_dates=ship_dates)
