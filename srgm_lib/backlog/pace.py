@@ -17,6 +17,7 @@ RECENT_EVIDENCE = 30  # closings that move the speed half way from the long reco
 OWN_EVIDENCE = 0.5  # closings that the guess at a band is worth, before it has a record
 PART_EVIDENCE = 10  # the same for a release, whose guess is the project's own pace
 FIRST_DAY_GUESS = 0.1  # the share of reports that are closed on their first day, before there is a record
+LEAST_GUESS = 0.05  # the share closed in a band; a lower guess would outweigh a team that closes only at a set age
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def _alone(closings: Floats, exposure: Floats) -> Floats:
     hazards, guess = np.empty(len(closings)), FIRST_DAY_GUESS
     for band in range(len(hazards)):
         hazards[band] = (closings[band] + OWN_EVIDENCE) / (exposure[band] + OWN_EVIDENCE / guess)
-        guess = hazards[band] / 2
+        guess = max(hazards[band] / 2, LEAST_GUESS / AGES[band + 1])
     return hazards
 
 
