@@ -102,6 +102,7 @@ class CountLog:
     period_ends: NDArray[np.float64]
     counts: NDArray[np.float64]
     effort: NDArray[np.float64] | None = None
+    activities: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # its further numeric columns
 
 
 History = IssueHistory | TimeLog | CountLog

@@ -93,7 +93,8 @@ def _file_lines(name: str, export: Export) -> Iterator[Line]:
         "Read as",
         " ".join([f"{layout.tracker.name}, {export.form}, {counted(export.rows, 'row')}.", *export.remarks]),
     )
-    yield "Columns", ", ".join(f"{field} = {layout.name_of(field)}" for field in layout.positions)
+    fields = [field for field in layout.positions if field not in layout.others]
+    yield "Columns", ", ".join(f"{field} = {layout.name_of(field)}" for field in fields)
 
 
 def _issue_lines(judged: Judged, shown: Mapping[str, Any], zone: ZoneInfo) -> Iterator[Line]:

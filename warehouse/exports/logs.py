@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,7 @@ Floats = NDArray[np.float64]
 Log = TimeLog | CountLog
 
 MOST_IN_A_PERIOD = 10**9
+MOST_ACTIVITIES = 12
 FEWEST_TO_DOUBT = 8  # periods; fewer may well rise throughout
 # By decimal mark; the other one groups thousands.
 _NUMBERS = {
@@ -26,7 +29,15 @@ _NUMBERS = {
 }
 
 
-def read_log(cells: Cells) -> Log:
+def read_log(cells: Cells) -> tuple[Log, tuple[str, ...]]:
+    """The log, and the doubts about it."""
+    log, doubts = _read_failures(cells), list[str]()
+    if isinstance(log, CountLog):
+        log = replace(log, activities=_activities(cells, log, doubts))
+    return log, (*_doubt_log(log), *doubts)
+
+
+def _read_failures(cells: Cells) -> Log:
     anchor = str(cells.layout.anchor)
     values = _numbers(cells, anchor)
     if anchor != "period_end" and "failures" in cells.columns:
@@ -51,7 +62,33 @@ def read_log(cells: Cells) -> Log:
     return CountLog(values, counts, _numbers(cells, "effort") if has_effort else None)
 
 
-def doubt_log(log: Log) -> tuple[str, ...]:
+def _activities(cells: Cells, log: CountLog, doubts: list[str]) -> dict[str, Floats]:
+    """Each further column of numbers is a measure of the test activity in its period. Text is not kept."""
+    found = {}
+    for field in cells.layout.others:
+        name, texts = cells.layout.name_of(field), _texts(cells, field)
+        if 2 * sum(any(number.fullmatch(text) for number in _NUMBERS.values()) for text in texts) <= len(texts):
+            continue
+        try:
+            values = _numbers(cells, field)
+        except ExportError as error:
+            doubts.append(f"The column {name!r} was not read as test activity. In {str(error).replace(field, name)}")
+            continue
+        if any(np.array_equal(values, known) for known in (log.period_ends, log.counts, log.counts.cumsum())):
+            continue
+        if len(values) >= FEWEST_TO_DOUBT and (np.diff(values) > 0).all():
+            doubts.append(
+                f"The column {name!r} only rises, as a running total does, so it was not read as test activity. "
+                "If it is one, give each period's own amount."
+            )
+        else:
+            found[name] = values
+    if len(found) > MOST_ACTIVITIES:
+        doubts.append(f"Only the first {MOST_ACTIVITIES} further columns were read as test activity. Remove the rest.")
+    return dict(islice(found.items(), MOST_ACTIVITIES))
+
+
+def _doubt_log(log: Log) -> tuple[str, ...]:
     if not len(log.times if isinstance(log, TimeLog) else log.counts):
         return ("The log has no rows.",)
     if isinstance(log, CountLog) and len(log.counts) >= FEWEST_TO_DOUBT:
@@ -141,4 +178,9 @@ def merge_logs(logs: Sequence[tuple[str, Log]]) -> Log:
         raise ExportError(f"{names} divide the same time into different periods. Keep the right one.")
     efforts = [log.effort for log in reversed(counts) if log.effort is not None]
     effort = np.concatenate(efforts)[latest] if len(efforts) == len(counts) else None
-    return CountLog(period_ends, np.concatenate([log.counts for log in reversed(counts)])[latest], effort)
+    activities = {
+        name: np.concatenate([log.activities[name] for log in reversed(counts)])[latest]
+        for name in counts[0].activities
+        if all(name in log.activities for log in counts)
+    }
+    return CountLog(period_ends, np.concatenate([log.counts for log in reversed(counts)])[latest], effort, activities)

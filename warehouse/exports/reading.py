@@ -17,8 +17,8 @@ from warehouse.exports.fields.limits import LARGEST_FILE, in_units, release_memo
 from warehouse.exports.forms.delimited import read_delimited
 from warehouse.exports.forms.encodings import Encoding, detect_encoding
 from warehouse.exports.issues import DESCRIBING, Issues, read_issues
-from warehouse.exports.logs import Log, doubt_log, read_log
-from warehouse.history import ShipDate
+from warehouse.exports.logs import Log, read_log
+from warehouse.history import CountLog, ShipDate
 from warehouse.settings import Columns, SourceSettings
 
 _PREAMBLE = re.compile(r"(?:[\s\ufeff]+|//[^\r\n]*|```\w*|This XML file does not appear[^<]*)*")
@@ -145,8 +145,10 @@ def _export(form: str, encoding: Encoding | None, cells: Cells, settings: Source
     layout, rows = cells.layout, len(cells.numbers)
     remarks = (*([f"The encoding is {encoding.name.removesuffix('-sig')}."] if encoding else []), *cells.remarks)
     if layout.anchor != "created":
-        log = read_log(cells)
-        return Export(log, form, layout, rows, remarks=remarks, warnings=(*cells.warnings, *doubt_log(log)))
+        log, doubts = read_log(cells)
+        if isinstance(log, CountLog) and log.activities:
+            remarks += (f"Read as test activity: {', '.join(log.activities)}.",)
+        return Export(log, form, layout, rows, remarks=remarks, warnings=(*cells.warnings, *doubts))
     if "failures" in layout.positions and "id" not in layout.positions:
         raise ExportError(
             f"it has dates and a count, {layout.name_of('failures')!r}, but a dated export has one row for each issue. "

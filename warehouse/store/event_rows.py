@@ -56,12 +56,15 @@ def load_failures(store: Store, project: str, stored_at: int, vouched_until: dat
         attributes = {name: _coded(rows[name]) for name in IssueHistory.ATTRIBUTES}
         return IssueHistory.of(ids, _instants(rows["created_at"]), resolved, attributes, vouched_until)
     rows = store.query(
-        f"select failure_time, period_end, failures::double as failures, effort from {where} order by all"
+        f"select failure_time, period_end, failures::double as failures, effort, activities from {where} "
+        "order by failure_time, period_end"
     )
     if rows["period_end"].null_count == rows.num_rows:
         return TimeLog(rows["failure_time"].to_numpy())
     effort = None if rows["effort"].null_count else rows["effort"].to_numpy()
-    return CountLog(rows["period_end"].to_numpy(), rows["failures"].to_numpy(), effort)
+    periods = [dict(each or ()) for each in rows["activities"].to_pylist()]
+    activities = {name: np.array([period[name] for period in periods]) for name in periods[0]}
+    return CountLog(rows["period_end"].to_numpy(), rows["failures"].to_numpy(), effort, activities)
 
 
 def event_rows(content: Judged | Log) -> pa.Table:
@@ -84,6 +87,9 @@ def event_rows(content: Judged | Log) -> pa.Table:
         effort = {} if content.effort is None else {"effort": content.effort}
         counts = {"period_end": content.period_ends, "failures": content.counts, "is_failure": content.counts > 0}
         rows = pa.table(counts | effort)
+        if named := content.activities:
+            periods = [dict(zip(named, amounts, strict=True)) for amounts in zip(*named.values(), strict=True)]
+            rows = rows.append_column("activities", pa.array(periods, EVENTS.schema.field("activities").type))
     return rows.append_column("issue_id", pa.array(np.arange(1, rows.num_rows + 1)).cast(pa.string()))
 
 

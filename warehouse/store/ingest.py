@@ -206,6 +206,8 @@ def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table) -> Memory
     else:
         failures = int(content.counts.sum())
         arrays = [content.period_ends, content.counts, *([] if content.effort is None else [content.effort])]
+        arrays += content.activities.values()
+        digest.update("\n".join(content.activities).encode())
     for array in arrays:
         digest.update(b"%d:" % len(array) + array.tobytes())
     return replace(

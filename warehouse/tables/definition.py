@@ -17,11 +17,13 @@ from typing_extensions import TypeVar
 
 Row = TypeVar("Row", default=Any)
 Tags = list[tuple[str, str]]  # how Arrow gives a map
+Amounts = list[tuple[str, float]]
 
 _TYPES: tuple[tuple[object, str, pa.DataType], ...] = (
     (str, "VARCHAR", pa.string()),
     (list[str], "VARCHAR[]", pa.list_(pa.string())),
     (Tags, "MAP(VARCHAR, VARCHAR)", pa.map_(pa.string(), pa.string())),
+    (Amounts, "MAP(VARCHAR, DOUBLE)", pa.map_(pa.string(), pa.float64())),
     (bool, "BOOLEAN", pa.bool_()),
     (int, "BIGINT", pa.int64()),
     (float, "DOUBLE", pa.float64()),

@@ -30,6 +30,9 @@ EVENTS = Table(
         Column("stored_at", "TIMESTAMPTZ", "When the project's events last changed."),
         Column("is_open", "BOOLEAN", "Whether it is still open. Null where the export does not tell."),
         Column("has_resolved_times", "BOOLEAN", "True if its export has resolved times, and otherwise null."),
+        Column(
+            "activities", "MAP(VARCHAR, DOUBLE)", "In a log of counts: each measure of test activity in the period."
+        ),
         *_FIELDS[_IN_FORMAT_1:],
     ),
     Keeps.STATE,

@@ -16,6 +16,7 @@ from warehouse.settings import Columns
 
 _SAMPLE = 200  # rows
 _MOST_TYPES = 12
+_OTHER = "other "  # starts the field of each further column of a log of counts, which may measure test activity
 _ANCHORS = ("created", "failure_time", "time_between_failures", "period_end")
 # "Created At (UTC)", "failure_time [h]", and the prefixes of flattened JSON.
 _DECORATION = re.compile(r"(?i)\s*[(\[][^()\[\]]*[)\]]\s*$|^(?:fields|System|Microsoft\.VSTS\.\w+)\.|\.(?:name|title)$")
@@ -43,6 +44,11 @@ class Layout:
     def merit(self) -> tuple[bool, int]:
         """Of the rows that might be the header, the best one is."""
         return self.usable, len(self.positions)
+
+    @property
+    def others(self) -> tuple[str, ...]:
+        """The fields of a log's further columns."""
+        return tuple(field for field in self.positions if field.startswith(_OTHER))
 
     def name_of(self, field: str) -> str:
         return tidy(self.names[self.positions[field][0]])
@@ -119,8 +125,18 @@ def _recognise(names: tuple[str, ...], chosen: Columns) -> Layout:
     unmet = tuple(name for field, name in given.items() if name and field not in positions)
     if anchor == "period_end":
         tracker, kept = TEST_LOG, {"period_end", "failures", "effort"}
+        taken = {positions[field][0] for field in kept & positions.keys()}
+        ignored = {at for field, name in given.items() if not name for at in _known_as(field, where)}
+        others = {
+            _OTHER + tidy(name): (at,) for at, name in enumerate(names) if tidy(name) and at not in taken | ignored
+        }
+        positions, kept = positions | others, kept | others.keys()
     elif anchor in LOG_HEADERS:
         tracker, kept = TEST_LOG, {anchor, "failures"}
     else:
         kept = {*ISSUE_HEADERS, "failures"} - ({"milestone"} if "release" in positions or "release" in given else set())
     return Layout(tracker, names, {field: at for field, at in positions.items() if field in kept}, anchor, unmet)
+
+
+def _known_as(field: str, where: Mapping[str, list[int]]) -> list[int]:
+    return [at for name in LOG_HEADERS.get(field, ()) for at in where.get(name, ())]
