@@ -43,6 +43,8 @@ class IssueHistory:
     resolved: NDArray[np.datetime64] | None = None
     is_open: NDArray[np.bool_] | None = None
     ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)  # by version, also for those with no failure
+    # Reports that only their resolution keeps from being failures, such as duplicates. They were open until then.
+    dismissed: "IssueHistory | None" = None
 
     GROUPED: ClassVar = ("releases", "priority", "severity", "components", "labels")  # columns of `events`
     ATTRIBUTES: ClassVar = (*GROUPED, "is_open", "has_resolved_times", "time_precision")

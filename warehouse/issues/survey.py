@@ -19,6 +19,7 @@ from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log, merge_logs
 from warehouse.exports.reading import Export
 from warehouse.history import History, IssueHistory, ShipDate
+from warehouse.issues.dismissed import history_of
 from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
 from warehouse.issues.merging import merge
 from warehouse.issues.rule import judge, stray_dates
@@ -43,10 +44,9 @@ class Judged:
 
     @property
     def history(self) -> IssueHistory:
-        rows = np.flatnonzero(self.is_failure)
-        issues, resolved = self.issues, self.issues.particulars["resolved_at"].take(rows)
-        attributes = {name: issues[name][rows] for name in IssueHistory.ATTRIBUTES}
-        history = IssueHistory.of(issues.ids.take(rows), issues.created[rows], resolved, attributes, self.vouched_until)
+        issues, resolved = self.issues, self.issues.particulars["resolved_at"]
+        attributes = {name: issues[name] for name in IssueHistory.ATTRIBUTES}
+        history = history_of(issues.ids, issues.created, resolved, attributes, self.reasons, self.vouched_until)
         return replace(history, ship_dates=self.ship_dates)
 
 

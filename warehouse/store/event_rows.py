@@ -15,6 +15,7 @@ from warehouse.exports.fields.instants import MISSING, Instants
 from warehouse.exports.issues import ATTRIBUTES, PARTICULARS, Issues
 from warehouse.exports.logs import Log
 from warehouse.history import CountLog, History, IssueHistory, TimeLog
+from warehouse.issues.dismissed import OUTCOMES, history_of
 from warehouse.issues.survey import Judged
 from warehouse.store.database import Store
 from warehouse.tables.events import EVENTS
@@ -51,10 +52,14 @@ def load_failures(store: Store, project: str, stored_at: int, vouched_until: dat
     where = _rows_of(project, stored_at)
     if vouched_until:
         names = ", ".join(IssueHistory.ATTRIBUTES)
-        rows = store.query(f"select issue_id, created_at, resolved_at, {names} from {where} and is_failure")
+        dismissed = f"has_resolved_times and regexp_matches(reason, '^({'|'.join(OUTCOMES)})')"
+        rows = store.query(
+            f"select issue_id, created_at, resolved_at, reason, {names} from {where} and (is_failure or {dismissed})"
+        )
         ids, resolved = rows["issue_id"].combine_chunks(), rows["resolved_at"].combine_chunks()
         attributes = {name: _coded(rows[name]) for name in IssueHistory.ATTRIBUTES}
-        return IssueHistory.of(ids, _instants(rows["created_at"]), resolved, attributes, vouched_until)
+        created, reasons = _instants(rows["created_at"]), _coded(rows["reason"])
+        return history_of(ids, created, resolved, attributes, reasons, vouched_until)
     rows = store.query(
         f"select failure_time, period_end, failures::double as failures, effort, activities from {where} "
         "order by failure_time, period_end"

@@ -47,6 +47,7 @@ class Ingested:
     vouched_until: datetime | None  # None for an undated log
     written_at: datetime  # when the newest file was written, or a URL fetched
     warnings: tuple[str, ...] = ()
+    last_resolved: datetime | None = None
 
 
 def ingest(
@@ -69,8 +70,9 @@ def ingest(
             with store.transaction() as db:
                 remember(db, project, now)
     vouched_until = None if now.vouched_until is None else as_datetime(now.vouched_until)
-    warnings = tuple(now.warnings)
-    return Ingested(now.history_revision, now.issues, now.failures, vouched_until, written_at(files), warnings)
+    last_resolved = None if now.last_resolved is None else as_datetime(now.last_resolved)
+    written, warnings = written_at(files), tuple(now.warnings)
+    return Ingested(now.history_revision, now.issues, now.failures, vouched_until, written, warnings, last_resolved)
 
 
 def load_history(store: Store, project: str) -> History:
@@ -196,11 +198,14 @@ def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table) -> Memory
     if isinstance(content, Judged):
         failures, vouched_until = pc.sum(rows["is_failure"]).as_py() or 0, as_instant(content.vouched_until)
         history, memory = content.history, memory.with_ship_dates(content.ship_dates)
-        groups = history.releases, history.priorities, history.severities, history.components, history.labels
-        digest.update(repr((vouched_until, history.resolution_seconds, list(map(list, groups)))).encode())
-        digest.update("\n".join(history.issue_ids).encode())
-        arrays = [history.created, *(rows for group in groups for rows in group.values())]
-        arrays += [array for array in (history.resolved, history.is_open) if array is not None]
+        digest.update(repr((vouched_until, history.resolution_seconds)).encode())
+        arrays = []
+        for issues in filter(None, (history, history.dismissed)):
+            groups = issues.releases, issues.priorities, issues.severities, issues.components, issues.labels
+            digest.update("\n".join([repr(list(map(list, groups))), *issues.issue_ids]).encode())
+            arrays += [issues.created, *(rows for group in groups for rows in group.values())]
+            arrays += [array for array in (issues.resolved, issues.is_open) if array is not None]
+        memory = replace(memory, last_resolved=pc.max(content.issues.particulars["resolved_at"]).value)
     elif isinstance(content, TimeLog):
         failures, arrays = len(content.times), [content.times]
     else:

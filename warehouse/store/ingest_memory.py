@@ -27,6 +27,7 @@ class Memory:
     hashes: Mapping[str, str] = field(default_factory=dict)  # of each file's content, by its stamp
     extents: Mapping[str, Extent] = field(default_factory=dict)  # by the hash of the content
     shipping: Mapping[str, Sequence[object]] = field(default_factory=dict)  # `ship_dates`, as JSON
+    last_resolved: int | None = None
 
     @property
     def ship_dates(self) -> dict[str, ShipDate]:
