@@ -22,7 +22,14 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def path_list(paths: Iterable[Path]) -> str:
+    """SQL for exactly these files, even under a folder named like a glob."""
+    return f"[{', '.join(literal(glob.escape(str(path))) for path in paths)}]"
+
+
+def read_parquet_list(files: str) -> str:
+    return f"read_parquet({files}, hive_partitioning = false)"  # a user's folder may be named like a partition
+
+
 def read_parquet(paths: Iterable[Path]) -> str:
-    """SQL for exactly these files, even under a folder named like a glob or a Hive partition."""
-    files = ", ".join(literal(glob.escape(str(path))) for path in paths)
-    return f"read_parquet([{files}], hive_partitioning = false)"
+    return read_parquet_list(path_list(paths))

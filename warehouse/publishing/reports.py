@@ -1,5 +1,6 @@
 """`reports.duckdb`: a small file of views over the published Parquet, swapped whole so that no reader blocks a run."""
 
+import shutil
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -7,62 +8,80 @@ from pathlib import Path
 import duckdb
 
 from warehouse import tables
-from warehouse.engine import Connection, connect, literal
+from warehouse.engine import Connection, connect, literal, path_list, read_parquet_list
 from warehouse.errors import WarehouseError
-from warehouse.publishing.files import ParquetFiles
 from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.manifest import Manifest, published_manifest, read_manifest, replace_durably
 from warehouse.views import all_views
+from warehouse.views.definition import View
 
 REPORTS = "reports.duckdb"
 # A view stores `if(...)` as a call of a macro that DuckDB 1.1, which BI tools still ship, does not have.
-_FOR_OLDER_CLIENTS = 'create macro "if"(test, yes, no) as case when test then yes else no end'
+_FOR_OLDER_CLIENTS = 'create or replace macro "if"(test, yes, no) as case when test then yes else no end'
 
 
-def _create_views(db: Connection, folder: Path, manifest: Manifest) -> None:
-    statements, parquet = ["begin"], ParquetFiles(folder)
+def _views(manifest: Manifest) -> list[View]:
+    """They name no file, but a macro that lists some. Making them is slow, and a commit only replaces the macros."""
 
     def scan(name: str) -> str:
-        """An earlier format is shown in today's shape, and stays as it is until a night upgrades it."""
-        table, files = tables.FILED[name], manifest.tables.get(name)
-        if not files:
+        table, source = tables.FILED[name], read_parquet_list(f"files_of_{name}()")
+        if name not in manifest.tables:
             return table.no_rows
-        return f"select * from {parquet.scan(files)}" if manifest.is_current else table.conformed(parquet.scan(files))
+        # An earlier format is shown in today's shape, and stays as it is until a night upgrades it.
+        return f"select * from {source}" if manifest.is_current else table.conformed(source)
 
-    for view in all_views(scan):
+    return list(all_views(scan))
+
+
+def _stamp(folder: Path, manifest: Manifest) -> tuple[str, str]:
+    """Which views, over which files."""
+    return str(zlib.crc32(repr(_views(manifest)).encode())), f"{manifest.commit} {folder}"
+
+
+def _define(db: Connection, folder: Path, manifest: Manifest, *, with_views: bool) -> None:
+    macros = {f"files_of_{name}": path_list(folder / file for file in its) for name, its in manifest.tables.items()}
+    macros["built_for"] = f"[{', '.join(map(literal, _stamp(folder, manifest)))}]"
+    statements = [f"create or replace macro {name}() as {value}" for name, value in macros.items()]
+    for view in _views(manifest) if with_views else ():
         statements.append(f"create view {view.name} as {view.sql}")
         statements.append(f"comment on view {view.name} is {literal(view.meaning)}")
         statements += [f'comment on column {view.name}."{c.name}" is {literal(c.meaning)}' for c in view.columns]
-    statements += [f"create macro built_for() as {literal(_stamp(folder, manifest))}", "commit"]
-    db.execute(";\n".join(statements))
-
-
-def _stamp(folder: Path, manifest: Manifest) -> str:
-    """The views' text counts too: after an upgrade, those of the same commit may have more columns."""
-    return f"{manifest.commit} {folder} {zlib.crc32(repr([*all_views(str)]).encode())}"
+    db.execute(";\n".join(["begin", *statements, "commit"]))
 
 
 def refresh_reports(folder: Path, manifest: Manifest) -> None:
     """Swap in the views of this commit, unless they are in place. The caller holds the writer's lock."""
-    if current := _open_if_current(folder, manifest):
-        current.close()
+    with connect() as db:
+        found, wanted = _attach(db, folder), _stamp(folder, manifest)
+    if found == wanted:
         return
     draft = folder / f"draft-{REPORTS}"
     for leftover in folder.glob(f"{draft.name}*"):
         leftover.unlink()
+    if same_views := found[:1] == wanted[:1]:
+        shutil.copyfile(folder / REPORTS, draft)
     with connect(draft, storage_compatibility_version="v1.0.0") as db:  # so that older DuckDB clients open it
         db.execute(_FOR_OLDER_CLIENTS)
-        _create_views(db, folder, manifest)
+        _define(db, folder, manifest, with_views=not same_views)
     replace_durably(draft, folder / REPORTS)
+
+
+def _attach(db: Connection, folder: Path) -> tuple[str, ...]:
+    """Returns the file's stamp, if it has one.
+
+    It is attached, because DuckDB would hand a second connection in this process the file that was replaced.
+    """
+    try:
+        db.execute(f"attach {literal(folder / REPORTS)} as reports (read_only); use reports")
+        return tuple(db.execute("select built_for()").fetchall()[0][0])
+    except duckdb.Error:
+        return ()
 
 
 def _open_if_current(folder: Path, manifest: Manifest) -> Connection | None:
     db = connect()
-    with suppress(duckdb.Error):
-        # Attached, because DuckDB would hand a second connection in this process the file that was replaced.
-        db.execute(f"attach {literal(folder / REPORTS)} as reports (read_only); use reports")
-        if db.execute("select built_for()").fetchall() == [(_stamp(folder, manifest),)]:
-            return db
+    if _attach(db, folder) == _stamp(folder, manifest):
+        return db
     db.close()
     return None
 
@@ -76,9 +95,11 @@ def open_reports(folder: Path) -> Connection:
     # During a run, or in a read-only folder, the file stays as it is and the views in memory serve alone.
     with suppress(WarehouseError, OSError, duckdb.Error), writer_lock(folder, wait_seconds=0):
         refresh_reports(folder, read_manifest(folder))
+    if db := _open_if_current(folder, manifest):
+        return db
     db = connect()
     try:
-        _create_views(db, folder, manifest)
+        _define(db, folder, manifest, with_views=True)
     except duckdb.Error as error:
         raise WarehouseError(f"A published file is missing or damaged. Restore it from a backup. {error}") from None
     return db
