@@ -14,3 +14,11 @@ def trend_sentence(whole: str | None, recent: str | None, lately: str = "lately"
     if not recent or recent == whole:
         return f"Over the whole history{f' and {lately}' if recent else ''}, {trend_phrase(whole)}."
     return f"{lately[0].upper()}{lately[1:]}, {trend_phrase(recent)}. Over the whole history, {trend_phrase(whole)}."
+
+
+# The alerts that stop a release.
+WORSENING_NOUNS = {"severe_surge": "a surge of severe failures", "surge": "a surge", "rise": "a lasting rise"}
+NO_TARGET = (
+    "No release target is set. Give the project one, such as `release: {mission_time: 7, target_reliability: 0.8}` "
+    "for an 80% chance of a week with no failure."
+)

@@ -18,6 +18,6 @@ def outlook_tables(series: Series, comparison: Comparison, settings: AnalysisSet
         tables = forecast_tables(series, made)
         mission_time = release.mission_time if release else None
         tables[RELIABILITY_POINTS.name] = reliability_table(series, made, mission_time)
-    if release and release.asks_for_advice:
+    if release and release.asks_for_advice and series.may_ship:
         tables |= release_tables(series, comparison, trends(series, settings), made, release)
     return tables

@@ -8,34 +8,54 @@ import pyarrow as pa
 
 from srgm_lib import FailureCounts, Fit, compare
 from tasks.analysis.charts import chart_tables
+from tasks.analysis.earlier import NOTHING_EARLIER, Earlier
 from tasks.analysis.evidence import Evidence
 from tasks.analysis.fits import fit_models, fit_tables, model_names
 from tasks.analysis.outlook import outlook_tables
+from tasks.analysis.releases import release_table, stage_advice, until_retired
 from tasks.analysis.series import Series
 from tasks.settings.analysis import AnalysisSettings
 from warehouse.tables.definition import with_values
+from warehouse.tables.forecasts import RELEASE_ADVICE
+from warehouse.tables.releases import RELEASE_STAGES
 from warehouse.tables.runs import OBSERVATIONS, SERIES
 
 
 @dataclass(frozen=True)
 class Analysis:
     tables: dict[str, pa.Table]  # by table name; run_id, as_of and project are still null
-    evidence: tuple[Evidence, ...]  # one for each series
+    evidence: tuple[Evidence, ...]  # one for each series that was analysed
 
 
 def analyse(
-    all_series: Sequence[Series], settings: AnalysisSettings, fitted: Sequence[Sequence[Fit]] | None = None
+    all_series: Sequence[Series],
+    settings: AnalysisSettings,
+    fitted: Sequence[Sequence[Fit]] | None = None,
+    earlier: Earlier = NOTHING_EARLIER,
 ) -> Analysis:
-    """`fitted` holds each series' fits, where they were made beforehand in parallel."""
+    """`fitted` holds the fits of each of `to_analyse`, where they were made beforehand in parallel."""
     parts, evidence = defaultdict(list), []
-    for index, series in enumerate(all_series):
+    for index, series in enumerate(to_analyse(all_series, settings, earlier)):
         comparison = compare(fitted[index] if fitted else fit_models(series, settings, model_names(series, settings)))
         charts, found = chart_tables(series, comparison, settings)
         evidence.append(found)
         tables = _series_tables(series) | fit_tables(series, comparison, settings) | charts
-        for name, rows in (tables | outlook_tables(series, comparison, settings)).items():
+        if not series.retired:
+            tables |= outlook_tables(series, comparison, settings)
+        for name, rows in tables.items():
             parts[name].append(with_values(rows, release=series.release))
-    return Analysis({name: pa.concat_tables(rows) for name, rows in parts.items()}, tuple(evidence))
+    if settings.release and settings.release.asks_for_advice:
+        gone = (series for series in all_series if series.life and not series.may_ship)
+        parts[RELEASE_ADVICE.name] += [with_values(stage_advice(series), release=series.release) for series in gone]
+    if all_series and all_series[0].releases:
+        parts[RELEASE_STAGES.name] = [release_table(all_series, evidence, settings, earlier)]
+    return Analysis({name: pa.concat_tables(rows) for name, rows in parts.items() if rows}, tuple(evidence))
+
+
+def to_analyse(all_series: Sequence[Series], settings: AnalysisSettings, earlier: Earlier) -> list[Series]:
+    """A retired release is fitted only if no earlier night has done so."""
+    changed = (series for series in all_series if not earlier.keeps(series, settings))
+    return [until_retired(series) if series.retired else series for series in changed]
 
 
 def _series_tables(series: Series) -> dict[str, pa.Table]:

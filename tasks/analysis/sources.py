@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from tasks.analysis.series import Series, build_series, end_of_observation
+from tasks.analysis.series import Series, build_series, end_of_observation, present_day
 from tasks.settings.portfolio import Project
 from tasks.settings.secrets import prefect_secret
 from warehouse.history import History, IssueHistory
@@ -22,13 +22,14 @@ class Reading:
 def read_project(project: Project, home: Path, as_of: date | None = None) -> Reading:
     """Paths are relative to `home`. Issues that only the event store still has are not seen."""
     found = survey(project, home, prefect_secret)
-    history = found.history
+    history, now = found.history, datetime.now(UTC)
     end = end_of_observation(
         project,
         project.zone,
         vouched_until=history.vouched_until if isinstance(history, IssueHistory) else None,
         written_at=found.written_at,
-        now=datetime.now(UTC),
+        now=now,
         as_of=as_of,
     )
-    return Reading(build_series(history, project, project.zone, end), history, found.warnings, found.written_at)
+    all_series = build_series(history, project, project.zone, end, present_day(project, project.zone, now, as_of))
+    return Reading(all_series, history, found.warnings, found.written_at)

@@ -15,9 +15,10 @@ import pyarrow as pa
 from srgm_lib import DataError, Fit
 from srgm_lib.fitting.fits import FEWEST_FAILURES
 from tasks.alerts.review import Finding, review_alerts
+from tasks.analysis.earlier import Earlier, remembered
 from tasks.analysis.fits import fit_models, model_names
-from tasks.analysis.project import Analysis, analyse
-from tasks.analysis.series import WHOLE_PROJECT, Series, build_series, end_of_observation
+from tasks.analysis.project import Analysis, analyse, to_analyse
+from tasks.analysis.series import WHOLE_PROJECT, Series, build_series, end_of_observation, present_day
 from tasks.night.freshness import fingerprint, is_stale
 from tasks.settings.analysis import AnalysisSettings
 from tasks.settings.portfolio import Project
@@ -25,10 +26,12 @@ from tasks.settings.secrets import prefect_secret
 from tasks.state import Night, Outcome
 from tasks.wording.numbers import counted
 from tasks.workers.local import WorkerLost, Workers
+from tasks.workers.program import program_digest
 from warehouse.errors import NightError, UserError, is_interrupt
 from warehouse.publishing.writer import Writer
 from warehouse.store.ingest import ingest, load_history
 from warehouse.tables.definition import with_values
+from warehouse.tables.releases import RELEASE_STAGES
 from warehouse.tables.runs import PROJECT_RUNS
 
 MOST_SINGLE_PROJECTS = 50
@@ -70,6 +73,7 @@ class Work:
         rows = published.drop_columns(["run_id", "as_of", "release", "tags"]).to_pylist() if published else []
         self.previous = {row["project"]: Outcome(**row) for row in rows}
         self.removed = tuple(sorted(self.previous.keys() - {project.name for project in night.portfolio.projects}))
+        self._releases = remembered(None if night.backfill else writer.published(f"latest_{RELEASE_STAGES.name}"))
 
     def count_task_run(self) -> None:
         with self._one_at_a_time:
@@ -122,9 +126,13 @@ class Work:
     def _start(self, pending: Pending) -> Future[Analysis]:
         project, settings = pending.project, pending.project.analysis
         try:
-            all_series = build_series(load_history(self.writer.store, project.name), project, project.zone, pending.end)
-            fitted = self._fit_in_shares(all_series, settings) if self._split_by_model else None
-            return self.workers.submit(analyse, all_series, settings, fitted)
+            history = load_history(self.writer.store, project.name)
+            today = present_day(project, project.zone, self.night.started_at, self.night.cut)
+            all_series = build_series(history, project, project.zone, pending.end, today)
+            earlier, fitted = Earlier(program_digest(), self._releases.get(project.name, {})), None
+            if self._split_by_model:
+                fitted = self._fit_in_shares(to_analyse(all_series, settings, earlier), settings)
+            return self.workers.submit(analyse, all_series, settings, fitted, earlier)
         except Exception as error:
             failed: Future[Analysis] = Future()
             failed.set_exception(error)

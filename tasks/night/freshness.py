@@ -3,7 +3,7 @@
 import hashlib
 from datetime import datetime, timedelta
 
-from tasks.analysis.series import end_of_day
+from tasks.analysis.series import end_of_day, present_day
 from tasks.settings.portfolio import Project
 from tasks.state import Night
 from tasks.workers.program import program_digest
@@ -23,5 +23,7 @@ def fingerprint(project: Project, ingested: Ingested, end: datetime | float | No
     """Equal fingerprints mean equal results."""
     settings = project.model_dump_json(include={*type(project.analysis).model_fields, "timezone"})
     alerting_charts = project.alerts.under(night.portfolio.alerts).charts  # only an analysis finds their breaches
-    causes = (program_digest(), ingested.revision, str(end), settings, alerting_charts)
+    today = present_day(project, project.zone, night.started_at, night.cut)
+    shipped = [name for name, day in project.ship_dates.items() if day < today]
+    causes = (program_digest(), ingested.revision, str(end), settings, alerting_charts, shipped)
     return hashlib.sha256(repr(causes).encode()).hexdigest()[:32]

@@ -23,6 +23,7 @@ from warehouse.publishing.reports import refresh_reports
 from warehouse.publishing.upgrade import upgraded
 from warehouse.store.database import Store
 from warehouse.tables.definition import Keeps, Table
+from warehouse.tables.releases import KEPT_WHEN_RETIRED, RELEASE_STAGES
 from warehouse.tables.runs import PROJECT_RUNS
 
 STAGING = "srgm-staging"  # it is deleted whole, so its name must be no folder of the user's
@@ -51,10 +52,14 @@ class Writer:
         """Commit the staged rows, and each table of the event store that has changed.
 
         Staged rows take the place of the latest results of the `renewed` projects, and of the latest outcome of
-        those that `ran`. A backfill's rows join the history only.
+        those that `ran`. A retired release that was not fitted again keeps its own. A backfill's rows join the history
+        only.
         """
         files, revisions = dict(self.manifest.tables), self.store.revisions()
         with self._scratch() as db:
+            db.execute(
+                f"create table kept as select project, release from {self._staged(RELEASE_STAGES)} where results_kept"
+            )
             for table in tables.PUBLISHED:
                 if table.keeps is not Keeps.STATE:
                     projects = ran if table is PROJECT_RUNS else renewed
@@ -79,6 +84,13 @@ class Writer:
         self._staging.mkdir(parents=True, exist_ok=True)
         return connect(memory_limit="400MB", threads="2", temp_directory=str(self._staging / "spill"))
 
+    def _staged_files(self, table: Table) -> list[Path]:
+        return sorted((self._staging / table.name).glob("*.parquet"))
+
+    def _staged(self, table: Table) -> str:
+        files = self._staged_files(table)
+        return read_parquet(files) if files else f"({table.no_rows})"
+
     def _with_staged_rows(
         self, db: Connection, table: Table, renewed: Collection[str], backfill: bool
     ) -> dict[str, list[str]]:
@@ -89,9 +101,8 @@ class Writer:
         files = {
             name: self.manifest.tables.get(name) or [write(db, name, "from no_rows")] for name in {table.name, latest}
         }
-        staged = sorted((self._staging / table.name).glob("*.parquet"))
-        new, old = read_parquet(staged) if staged else "no_rows", self._parquet.scan(files[latest])
-        if staged and keeps_history:
+        new, old = self._staged(table), self._parquet.scan(files[latest])
+        if keeps_history and self._staged_files(table):
             changed = f"from {new} as new"
             if table.new_when_changed:
                 compared = ("project", *table.new_when_changed)
@@ -102,7 +113,10 @@ class Writer:
             files[table.name] = [*files[table.name], write(db, table.name, changed)]
         if renewed:
             db.register("renewed", pa.table({"project": pa.array(list(renewed), pa.string())}))
-            files[latest] = [write(db, latest, f"from {old} where project not in (from renewed) union all from {new}")]
+            standing = f"from {old} where project not in (from renewed)"
+            if table.name in KEPT_WHEN_RETIRED:
+                standing += f" union all from {old} semi join kept using (project, release)"
+            files[latest] = [write(db, latest, f"{standing} union all from {new}")]
         return files
 
     def _commit(self, files: dict[str, list[str]], revisions: dict[str, str]) -> None:

@@ -1,9 +1,17 @@
 """Every table of the warehouse, each declared once."""
 
-from warehouse.tables import alerts, charts, events, fits, forecasts, runs
+from warehouse.tables import alerts, charts, events, fits, forecasts, releases, runs
 from warehouse.tables.definition import Keeps, Table
 
-ALL: tuple[Table, ...] = (*runs.TABLES, *events.TABLES, *fits.TABLES, *charts.TABLES, *alerts.TABLES, *forecasts.TABLES)
+ALL: tuple[Table, ...] = (
+    *runs.TABLES,
+    *events.TABLES,
+    *fits.TABLES,
+    *charts.TABLES,
+    *alerts.TABLES,
+    *forecasts.TABLES,
+    *releases.TABLES,
+)
 PUBLISHED = tuple(table for table in ALL if table.keeps is not Keeps.PRIVATE)
 STORED = tuple(table for table in ALL if table.keeps in (Keeps.STATE, Keeps.PRIVATE))
 # What a manifest lists files for. A table with a history has a twin for its newest rows.

@@ -82,8 +82,8 @@ class AdviceRow(SeriesKey):
     headline: Annotated[bool, "True on the one row of each series to act on."]
     verdict: Annotated[
         str,
-        "'release now', 'keep testing', 'no growth yet', 'not reached within the life cycle', 'cannot tell' or 'life "
-        "cycle ended'. Only the first two come with a time to release.",
+        "'release now', 'keep testing', 'no growth yet', 'not reached within the life cycle', 'cannot tell', 'life "
+        "cycle ended', 'shipped' or 'retired'. Only the first two come with a time to release.",
     ]
     explanation: Annotated[str, "The advice and its reason, in plain words."]
     weight: Annotated[float | None, "How far the data favour this model, 0 to 1."]

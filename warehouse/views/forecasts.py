@@ -21,7 +21,9 @@ with finished as (
     select made.*,
         coalesce(epoch(made.starts_at), t_start * (1 + 1e-12)) as since,
         coalesce(epoch(made.ends_at), (t_start + horizon) * (1 + 1e-12)) as until
-    from forecasts as made join latest_series as series using (project, release)
+    from forecasts as made semi join latest_series using (project, release)
+    -- A retired release's own series stops, though its failures are still watched.
+    join latest_series as series on series.project = made.project and series.release = 'all'
     where (made.ends_at is null) = (series.kind != 'tracker')
         and coalesce(made.ends_at <= series.observed_until, t_start + horizon <= duration * (1 + 1e-12))
     qualify row_number() over (partition by project, release, since, horizon order by made.run_id desc) = 1

@@ -44,10 +44,7 @@ class PortfolioRow(TypedDict):
     remaining_faults: Annotated[float | None, "Faults not yet found, by that model. Null unless the data bound them."]
     remaining_lower: Annotated[float | None, "The lower end of their 90% interval."]
     remaining_upper: Annotated[float | None, "The upper end of their 90% interval."]
-    release_verdict: Annotated[
-        str | None,
-        "The headline of `release_advice`, or 'cannot tell' while the project is stale or failed, or has a surge.",
-    ]
+    release_verdict: Annotated[str | None, "The whole project's verdict, as in `release_verdicts`."]
     release_date: Annotated[date | None, "The date to release. Null without one, and for an undated log."]
     release_date_lower: Annotated[date | None, "The early end of its 90% range."]
     release_date_upper: Annotated[date | None, "The late end. Null beside a date if the target may never be reached."]
@@ -88,9 +85,10 @@ with trend as (
 ), alerting as (
     select project, count(*) as open_alerts, list(distinct kind order by kind) as kinds,
         max(severity) filter (kind = 'surge') as severity,
-        arg_max(message, opened_on) filter (kind = 'surge') as surge,
+        arg_max(placed, opened_on) filter (kind = 'surge') as surge,
         arg_max(message, opened_on) filter (kind = 'lull') as lull
-    from alerts where resolved_on is null group by project
+    from (select *, if(release = 'all', '', 'In release ' || release || ': ') || message as placed from alerts)
+    where resolved_on is null group by project
 ), judged as (
     select *,
         case
@@ -103,8 +101,7 @@ with trend as (
         end as health,
         greatest(as_of - timezone('UTC', export_written_at)::date, 0) as age,
         'The export was last written ' || age || if(age = 1, ' day', ' days')
-            || ' ago, so its figures are out of date.' as out_of_date,
-        health not in ('failed', 'surge') and not stale as current
+            || ' ago, so its figures are out of date.' as out_of_date
     from latest_project_runs
     left join trend using (project) left join recent using (project) left join chosen using (project)
     left join outlook using (project) left join advice using (project) left join alerting using (project)
@@ -132,13 +129,8 @@ select project, health,
     if(bounded, remaining_faults, null) as remaining_faults,
     if(bounded, remaining_lower, null) as remaining_lower,
     if(bounded, remaining_upper, null) as remaining_upper,
-    if(current or verdict is null, verdict, 'cannot tell') as release_verdict,
-    if(current, release_date, null) as release_date,
-    if(current, release_date_lower, null) as release_date_lower,
-    if(current, release_date_upper, null) as release_date_upper,
-    if(current, t_release, null) as t_release,
-    if(current, t_release_lower, null) as t_release_lower,
-    if(current, t_release_upper, null) as t_release_upper,
+    verdict as release_verdict, release_date, release_date_lower, release_date_upper,
+    t_release, t_release_lower, t_release_upper,
     coalesce(open_alerts, 0) as open_alerts,
     coalesce(kinds, []) as open_alert_kinds
 from judged order by priority
