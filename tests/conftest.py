@@ -10,6 +10,8 @@ from playwright.sync_api import sync_playwright
 from flows.hosting.server import own_server, prepare_environment
 from tests.support import free_port
 
+pytest_plugins = ["tests.receivers"]
+
 SHARED_SERVER = "SRGM_TEST_PREFECT_URL"  # names a server to use, such as http://127.0.0.1:4200
 
 
@@ -18,7 +20,7 @@ def pytest_configure(config):
     prepare_environment()
     home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     config.add_cleanup(home.cleanup)
-    os.environ["PREFECT_HOME"] = home.name
+    os.environ["PREFECT_HOME"] = os.environ["XDG_STATE_HOME"] = home.name
     for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "SRGM_HOME"):
         os.environ.pop(name, None)
     whole_suite_in_parallel = getattr(config.option, "numprocesses", None) and not config.option.markexpr

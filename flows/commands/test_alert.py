@@ -22,13 +22,12 @@ def command(config: Path, projects: tuple[str, ...], output_format: str) -> None
       srgm test-alert
       srgm test-alert --project checkout
     """
-    from concurrent.futures import ThreadPoolExecutor
-
     import pyarrow as pa
 
     from flows.terminal.output import print_rows
-    from tasks.notify.delivery import SENDERS
-    from tasks.notify.destinations import open_destinations, quiet_libraries
+    from tasks.notify.destinations import open_destinations, send_each
+    from tasks.notify.links import page_url
+    from tasks.notify.message import Message, Section, Span
     from tasks.settings.file import load_portfolio
     from warehouse.errors import UserError
 
@@ -44,9 +43,10 @@ def command(config: Path, projects: tuple[str, ...], output_format: str) -> None
     destinations = list(dict.fromkeys(routed))
     if not destinations:
         raise UserError(f'{config} names no destination. Add one, such as alerts: {{urls: ["${{SLACK_URL}}"]}}.')
-    text = "This is a test. Alerts about surges, lulls, stale exports and failed projects will arrive here."
-    with quiet_libraries(), ThreadPoolExecutor(SENDERS) as pool:
-        errors = list(pool.map(lambda each: each.send("srgm: test message", text).error, destinations))
+    text = "This is a test. Alerts about your projects, and about nights that fail, will arrive here."
+    link = [Span("Open the report", page_url(portfolio.report_url))] if portfolio.report_url else []
+    attempts = dict(send_each(dict.fromkeys(destinations, Message("srgm: test message", [Section([text, link])]))))
+    errors = [attempts[each].error for each in destinations]
     columns = {
         "destination": [each.name for each in destinations],
         "setting": [each.place for each in destinations],

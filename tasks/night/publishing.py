@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from tasks.alerts.review import retire_alerts
 from tasks.night.batches import Work
 from tasks.notify.delivery import Delivery
+from tasks.notify.links import link_issues
 from tasks.settings.portfolio import Portfolio
 from tasks.state import Night, Outcome
 from warehouse.errors import UserError
@@ -75,6 +76,8 @@ def publish_night(work: Work, outcomes: Sequence[Outcome]) -> None:
     removed = work.removed
     if removed:
         retire_alerts(store, night, removed)
+    if not night.backfill:
+        link_issues(store, night)
     with store.transaction(RUNS.name) as db:
         db.execute(
             "update runs set finished_at = now(), status = ?, projects = ?, projects_failed = ? where run_id = ?",

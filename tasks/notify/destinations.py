@@ -1,33 +1,32 @@
 """Apprise URLs as places to send to. A URL is a secret: nothing that leaves this module holds any of it."""
 
+import copy
 import hashlib
-import html
 import logging
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
-from apprise.conversion import convert_between
+from apprise import Apprise, AppriseAsset, NotifyBase
 from apprise.result import AppriseResult
 from apprise.utils.parse import parse_urls
 
-from tasks.alerts.alert import Alert
-from tasks.notify import digest
+from tasks.notify.channels import Channel, channel_of, schemes_of
+from tasks.notify.message import Message, cut_to_fit
+from tasks.notify.pacing import LONGEST_WAIT, Pace
+from tasks.settings.alerts import AlertSettings, Route
+from tasks.settings.links import VARIABLE
 from tasks.settings.portfolio import Portfolio
 from warehouse.errors import UserError
 
 PATIENCE_SECONDS = 30.0  # Apprise's own 4 s would give up on a slow receiver that has the message, and repeat it
 RETRIES = 2
-LONGEST_BODY = 12_000  # nobody reads more, whatever the channel takes
+SENDERS = 8  # destinations at once, so that a slow one holds up no other
 
-_VARIABLE = re.compile(r"\$\{(\w+)\}")
 _PASSWORD = re.compile(r"(?<=:)[^:/]*(?=@)|(?<=[?&]pass=)[^&]*|(?<=[?&]password=)[^&]*")
-_VERBATIM = {"json", "form", "xml", "mailto"}  # no chat: nothing in them can mention anyone
-_MARKDOWN_AS_TEXT = {"discord", "guilded", "mmost", "zulip"}  # Apprise sends these plain text, but they render it
-_MARKUP = re.compile(r"[\\`*_~|\[\]<>#]")
 
 
 @dataclass(frozen=True)
@@ -40,51 +39,38 @@ class Attempt:
 class Destination:
     name: str  # safe to show and to store
     place: str  # where the settings first name it
-    service: NotifyBase = field(repr=False)
+    channel: Channel = field(repr=False)
 
-    def send_digest(self, alerts: Sequence[Alert], link: str | None) -> Attempt:
-        title = digest.title(alerts)
-        text = digest.body(alerts, link, lambda body: self._fits(title, body), self._escape)
-        return self.send(title, text, NotifyType.WARNING)
+    def fits(self, message: Message) -> bool:
+        return self.channel.fits(message)
 
-    def send(self, title: str, body: str, level: NotifyType = NotifyType.INFO) -> Attempt:
-        # The deadline ends the retries after a try that ran out of time, since that one may have arrived.
-        deadline = self.service.socket_read_timeout
-        with Apprise(self.service).notify(body, title, level, body_format="text", timeout=deadline) as result:
-            return Attempt(max(sum(map(len, result)), 1), None if result else _reason(result, deadline))
-
-    def _fits(self, title: str, body: str) -> bool:
-        service = self.service
-        if service.title_maxlen <= 0 or service.overflow_amalgamate_title:
-            body = f"{title}\r\n{body}"
-        if 0 < service.body_max_line_count <= body.count("\n"):
-            return False
-        # Services escape in their own ways after Apprise has converted the text, so take the longer of two.
-        converted = convert_between(NotifyFormat.TEXT, service.resolve_format("text"), body)  # type: ignore[no-untyped-call]
-        longest = min(service.body_maxlen, 3000 if getattr(service, "use_blocks", False) else LONGEST_BODY)
-        return max(len(converted), len(html.escape(body, quote=False))) <= longest
-
-    def _escape(self, text: str) -> str:
-        """What Apprise leaves undone to keep text from becoming a mention or markup."""
-        schemes = _schemes(self.service)
-        if schemes & _VERBATIM:
-            return text
-        if schemes & _MARKDOWN_AS_TEXT and self.service.resolve_format("text") == NotifyFormat.TEXT:
-            text = _MARKUP.sub(r"\\\g<0>", text)
-        return text.replace("@", "@\N{ZERO WIDTH SPACE}")
+    def send(self, message: Message) -> Attempt:
+        """Call it through `send_each`, which keeps the URL out of the log."""
+        channel, message = self.channel, cut_to_fit(message, self.fits)
+        service, patience = copy.copy(channel.service), channel.service.socket_read_timeout
+        service.notify = pace = Pace(channel.service.notify, patience)
+        body, title, deadline = channel.body(message), channel.title(message), patience + LONGEST_WAIT
+        with Apprise(service).notify(body, title, message.level, channel.body_format, timeout=deadline) as result:
+            return Attempt(max(pace.tries, 1), None if result else _reason(result, pace, patience))
 
 
-def _schemes(service: NotifyBase) -> set[str]:
-    return set(service.schemas())  # type: ignore[no-untyped-call]
+def send_each(messages: Mapping[Destination, Message]) -> Iterator[tuple[Destination, Attempt]]:
+    """Side by side. Each outcome comes as soon as it is known, so that it can be recorded before a crash."""
+    with quiet_libraries(), ThreadPoolExecutor(SENDERS) as pool:
+        jobs = {pool.submit(destination.send, message): destination for destination, message in messages.items()}
+        for job in as_completed(jobs):
+            yield jobs[job], job.result()
 
 
-def _reason(result: AppriseResult, deadline: float) -> str:
+def _reason(result: AppriseResult, pace: Pace, patience: float) -> str:
     """In our own words, because a service's may quote its URL."""
     said = " ".join(entry.message for entry in result.logs())
+    if pace.refused_wait:
+        return f"it asked for a wait of {pace.refused_wait:,.0f} s, and a message waits at most {LONGEST_WAIT:g} s"
     if status := re.findall(r"error=([1-5]\d\d)\b", said):
         return f"it answered with HTTP status {status[-1]}"
-    if result.timeout_count or any(each.elapsed >= deadline for each in result):
-        return f"it did not answer within {deadline:g} s"
+    if result.timeout_count or pace.unanswered:
+        return f"it did not answer within {patience:g} s"
     if re.search("connection|socket", said, re.IGNORECASE):
         return "the connection failed, or the login was refused"
     return "it did not accept the message"
@@ -106,38 +92,54 @@ def quiet_libraries() -> Iterator[None]:
             logger.removeHandler(sink)
 
 
-def open_destinations(portfolio: Portfolio) -> dict[str, Destination]:
+class Destinations(dict[str, Destination]):
     """Each URL as typed, with its destination. URLs that come to the same are one destination."""
-    blocks = [("alerts.urls", portfolio.alerts)]
-    blocks += [(f"project {project.name}, alerts.urls", project.alerts) for project in portfolio.projects]
-    by_typed: dict[str, Destination] = {}
-    by_url: dict[str, Destination] = {}
-    names: set[str] = set()
-    for block, settings in blocks:
-        for number, route in enumerate(settings.urls, 1):
-            place = f"{block}[{number}]"
-            url = _expanded(route.url, place)
-            if url not in by_url:
-                service, name = _service(url, place), _name(route.url, url)
-                while name in names:
-                    name += "+"
-                names.add(name)
-                by_url[url] = Destination(name, place, service)
-            by_typed[route.url] = by_url[url]
-    return by_typed
 
+    def __init__(self) -> None:
+        self._by_url: dict[str, Destination] = {}
+        self._names: set[str] = set()
 
-def _expanded(typed: str, place: str) -> str:
-    for name in _VARIABLE.findall(typed):
-        if not os.environ.get(name, "").strip():
+    def add(self, typed: str, place: str) -> Destination:
+        try:
+            url = expanded(typed)
+        except KeyError as unset:
             raise UserError(
-                f"{place}: the variable {name} is not set. Set it where srgm runs, or run with --no-alerts."
-            )
-    return _VARIABLE.sub(lambda found: os.environ[found[1]].strip(), typed).strip()
+                f"{place}: the variable {unset.args[0]} is not set. Set it where srgm runs, or run with --no-alerts."
+            ) from None
+        if url not in self._by_url:
+            service, name = _service(url, place), _name(typed, url)
+            while name in self._names:
+                name += "+"
+            self._names.add(name)
+            self._by_url[url] = Destination(name, place, channel_of(service))
+        self[typed] = self._by_url[url]
+        return self[typed]
+
+
+def routes_of(own: AlertSettings, projects: Iterable[tuple[str, AlertSettings]]) -> Iterator[tuple[Route, str]]:
+    """The portfolio's routes and then each project's, with their places in the settings."""
+    for block, settings in [("", own), *((f"project {name}, ", settings) for name, settings in projects)]:
+        for number, route in enumerate(settings.urls, 1):
+            yield route, f"{block}alerts.urls[{number}]"
+
+
+def open_destinations(portfolio: Portfolio) -> Destinations:
+    destinations = Destinations()
+    for route, place in routes_of(portfolio.alerts, ((each.name, each.alerts) for each in portfolio.projects)):
+        destinations.add(route.url, place)
+    return destinations
+
+
+def expanded(typed: str) -> str:
+    """With each ${VARIABLE} looked up. Raises a KeyError for one that is not set."""
+    for name in VARIABLE.findall(typed):
+        if not os.environ.get(name, "").strip():
+            raise KeyError(name)
+    return VARIABLE.sub(lambda found: os.environ[found[1]].strip(), typed).strip()
 
 
 def _name(typed: str, url: str) -> str:
-    if _VARIABLE.fullmatch(typed):
+    if VARIABLE.fullmatch(typed):
         return typed
     # A hash that covered the password would let a reader of the tables test guesses at it.
     return f"{url.partition('://')[0].lower()}://#{hashlib.sha256(_PASSWORD.sub('', url).encode()).hexdigest()[:6]}"
@@ -169,6 +171,6 @@ def _service(url: str, place: str) -> NotifyBase:
     service.optional = False  # would report a failure as a success
     if not re.search("[?&]rto=", url):
         service.socket_read_timeout = PATIENCE_SECONDS
-    if "mailto" in _schemes(service) and not re.search("[?&]cto=", url):
+    if "mailto" in schemes_of(service) and not re.search("[?&]cto=", url):
         service.socket_connect_timeout = service.socket_read_timeout  # SMTP has this one timeout for every step
     return service

@@ -5,7 +5,10 @@ from prefect.events import emit_event
 from tasks.notify.delivery import Delivery
 from tasks.state import Night
 
-_FACTS = ("project", "release", "kind", "chart", "message", "observed", "expected", "control_limit", "issue_ids")
+_FACTS = (
+    *("project", "release", "kind", "chart", "message", "observed", "expected", "control_limit", "issue_ids"),
+    *("issue_count", "issue_urls", "note"),
+)
 
 
 def emit_alert_events(delivery: Delivery, night: Night) -> None:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from tasks.report.names import page_name
+from tasks.notify.pages import page_name
 from tasks.report.project_pages import Glance, reason_of
 from tasks.report.reading import ProjectRow
 from tasks.report.rendering import render, script_json

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from tasks.analysis.series import WHOLE_PROJECT
+from tasks.notify.pages import page_name
 from tasks.report.figures import figures_of
-from tasks.report.names import page_name
 from tasks.report.reading import Batch, ProjectRow, Results
 from tasks.report.rendering import render
 from tasks.report.series import ShownSeries

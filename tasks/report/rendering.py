@@ -8,7 +8,7 @@ import jinja2
 from markupsafe import Markup, escape
 from pydantic_core import to_json
 
-from tasks.report.names import page_name
+from tasks.notify.pages import page_name
 from tasks.wording import verdicts
 from tasks.wording.dates import day, with_days
 from tasks.wording.numbers import about, counted, fixed, number, parameters, percent, share, span

@@ -9,9 +9,9 @@ import pytest
 
 from tasks.notify.delivery import check_destinations
 from tasks.settings.file import load_portfolio
+from tests.receivers import SECRET
 from tests.support import ROOT, eventually, srgm, write_portfolio
 from tests.tasks.alerts.rig import Rig, burst, day, steady, surging
-from tests.tasks.conftest import SECRET
 from warehouse.errors import UserError
 from warehouse.publishing.recovery import rebuild_store
 

@@ -1,83 +1,71 @@
-"""What each channel is sent. A chat's request is caught before it leaves, since some have a fixed host."""
-
-import json
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
-import requests
 
 from tasks.alerts.alert import Alert, worst_first
-from tasks.notify import digest
-from tasks.notify.destinations import open_destinations
-from tasks.settings.portfolio import Portfolio
+from tasks.notify.destinations import Destinations
+from tasks.notify.digest import News, digest
+from tasks.notify.markup import as_text
+from tests.tasks.notify.test_channels import DISCORD, SLACK, TEAMS
 
-SLACK = "slack://TTESTTEAM/BTESTHOOK/" + "t" * 24
-DISCORD = f"discord://{'1' * 24}/{'t' * 64}"
-TEAMS = "workflows://127.0.0.1:1/workflow1/signature1"
-MATTERMOST = "mmost://127.0.0.1:1/token"
 LINK = "http://127.0.0.1:4200/runs/flow-run/1"
-HOSTILE = "<!channel> @everyone <b>x</b> [a](b) :smile:\r\nBcc: x"
+SEEN = "22 failures in the 7 days to 2024-04-10, against 7.1 expected and an upper limit of 17."
 
 
-def alert(project="app", kind="surge", **facts):
-    message = "22 failures in the 7 days to 2024-04-10, against 7.1 expected and an upper limit of 17."
+def alert(project="app", kind="surge", message=SEEN, **facts):
     return Alert("run", date(2024, 4, 10), project, "all", project, kind, date(2024, 4, 10), message, **facts)
 
 
-def destination(url):
-    portfolio = Portfolio(projects=[{"name": "app", "source": "app.csv"}], alerts={"urls": url})
-    return open_destinations(portfolio)[url]
+def test_an_entry_links_its_page_and_issues_and_says_that_the_list_is_cut():
+    ids = [f"A-{number}" for number in range(56, 6, -1)]
+    surge = alert(issue_ids=ids, issue_count=56, issue_urls=["https://t.example/56", "https://t.example/55"])
+    seen = alert("web", acknowledged_at=datetime(2024, 4, 11, tzinfo=UTC), note="A bug hunt")
+    assert as_text(digest([News(surge), News(seen)], bool, "https://q.example/")).splitlines() == [
+        "Surge: app https://q.example/projects/app.html",
+        SEEN,
+        f"The newest 10 of 56 issues: {', '.join(ids[:10])}",
+        "  https://t.example/56",
+        "  https://t.example/55",
+        "To mark it as seen: `srgm ack app`",
+        "",
+        "Surge: web https://q.example/projects/web.html",
+        SEEN,
+        "Acknowledged on 2024-04-11: A bug hunt",
+    ]
 
 
-@pytest.fixture
-def caught(monkeypatch):
-    payloads = []
-
-    def answer(session, request, **_):
-        payloads.append(json.loads(request.body))
-        response = requests.Response()
-        response.status_code, response._content = 200, b"ok"
-        return response
-
-    monkeypatch.setattr(requests.Session, "send", answer)
-    return payloads
+def test_a_title_names_no_project_that_could_be_markup():
+    assert [digest([News(alert(name))], bool).title for name in ("app", "*a*")] == [
+        "srgm: 1 surge (app)",
+        "srgm: 1 surge",
+    ]
 
 
-def text_of(url, payload):
-    if url == TEAMS:
-        return payload["attachments"][0]["content"]["body"][-1]["text"]
-    return payload["attachments"][0]["text"] if url == SLACK else payload.get("content") or payload["text"]
+@pytest.mark.parametrize(("url", "named"), [(SLACK, 47), (TEAMS, 47), (DISCORD, 20)])
+def test_one_expired_token_is_one_entry_that_names_its_projects(url, named):
+    def failed(name, cause):
+        source = f"https://jira.example.com/{name}.csv"
+        return News(alert(name, "project_failed", f"{source}: {cause}"), sources=[source])
+
+    news = [failed(f"{'long-' * 8}project-{number}", "the server answered 401.") for number in range(47)]
+    message = digest([*news, failed("other", "it is empty.")], Destinations().add(url, "here").fits)
+    text = as_text(message)
+    assert message.title == "srgm: 48 failed projects" and text.startswith("47 failed projects, for one reason")
+    assert (text.count("401"), text.count("project-"), text.count("it is empty")) == (1, named, 1)
+    assert ("and 27 more" in text) == (named == 20)
 
 
-@pytest.mark.parametrize("url", [SLACK, DISCORD, TEAMS, MATTERMOST])
-def test_text_cannot_mention_or_mark_up_in_a_chat(caught, url):
-    assert not destination(url).send_digest([alert(HOSTILE, issue_ids=[HOSTILE])], LINK).error
-    text, everything = text_of(url, caught[0]), json.dumps(caught, ensure_ascii=False)
-    assert text.count("everyone") == 2 and "\nBcc" not in text
-    for live in ("<!channel>", "@everyone", "<b>", "😄", "github", *(["[a](b)"] if url != SLACK else [])):
-        assert live not in everything
-
-
-def test_text_stays_text_in_mail(mailbox):
-    for options in ("", "&format=html"):
-        assert not destination(mailbox.url + options).send_digest([alert(HOSTILE)], LINK).error
-    plain, html = mailbox.mails
-    assert plain["Subject"] == "srgm: 1 surge" and not plain["Bcc"] and plain.get_content_type() == "text/plain"
-    assert "<!channel> @everyone <b>x</b>" in plain.get_content()
-    assert "&lt;b&gt;x" in html.get_body(["html"]).get_content()
-
-
-@pytest.mark.parametrize(("url", "longest"), [(SLACK, 12_000), (DISCORD, 2000), (TEAMS, 1000)])
-def test_a_long_night_is_one_message_that_fits_with_the_worst_first(caught, url, longest):
+@pytest.mark.parametrize(("url", "least_in_full"), [(SLACK, 20), (DISCORD, 5), (TEAMS, 15)])
+def test_a_long_night_is_one_message_that_fits_with_the_worst_first(url, least_in_full):
     alerts = worst_first([alert("quiet", "lull"), *(alert(f"p<{n}>", severity=n) for n in range(2000))])
-    destination(url).send_digest(alerts, LINK)
-    [payload] = caught
-    text = text_of(url, payload).replace("\\", "")
-    assert longest * 0.8 < len(text_of(url, payload)) <= longest
+    fits = Destinations().add(url, "here").fits
+    message = digest([*map(News, alerts)], fits, flow_run_url=LINK)
+    text = as_text(message)
+    assert fits(message) and text.count(SEEN) >= least_in_full
     assert "1999" in text[: text.index("22 failures")] and "quiet" not in text and text.endswith(LINK)
     assert f"And {2001 - text.count('Surge: '):,} more." in text
 
 
 def test_a_very_short_channel_gets_the_worst_alert_and_a_count():
-    text = digest.body([alert(), alert("other")], LINK, lambda body: len(body) <= 70)
-    assert text == "Surge: app 22 failures in the 7 days to 2024-04-10, against  (+1 more)"
+    message = digest([News(alert()), News(alert("other"))], lambda each: len(as_text(each)) <= 70, None, LINK)
+    assert as_text(message) == "Surge: app 22 failures in the 7 days to 2024-04-10, against… (+1 more)"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tasks.report.names import page_name
+from tasks.notify.pages import page_name
 from tests.support import query
 from tests.tasks.report.cases import HOSTILE, HOSTILE_RELEASE, LAST_DAY, drawn_figures, overflows, text, traces
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tasks.notify.pages import page_name
 from tasks.report.figures import rounded
-from tasks.report.names import page_name
 from tasks.report.rendering import script_json, with_code
 from tasks.wording import dates, numbers
 

@@ -1,3 +1,5 @@
+"""Real receivers of messages, on loopback."""
+
 import email
 import email.policy
 import json
@@ -14,12 +16,14 @@ SECRET = "s3cr3t-t0ken"
 
 
 class Webhook:
-    """A real HTTP receiver. `answers` are the statuses of the next requests; after them it takes everything."""
+    """A real HTTP receiver. `answers` are the next statuses, each alone or with headers; then it takes everything."""
 
     def __init__(self):
         self.port, self.server = free_port(), None
         self.url = f"json://user:{SECRET}@127.0.0.1:{self.port}/{SECRET}?wait=0"
         self.payloads, self.answers, self.delay = [], [], 0
+        self.times, self.heartbeats = [], []  # of every POST, and the path of every GET
+        self.heartbeat_url = f"http://127.0.0.1:{self.port}/ping/{SECRET}"
 
     @property
     def messages(self):
@@ -31,11 +35,21 @@ class Webhook:
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 payload = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                status = hook.answers.pop(0) if hook.answers else 200
+                hook.times.append(time.monotonic())
+                self.answer(hook.payloads, payload)
+
+            def do_GET(self):
+                self.answer(hook.heartbeats, self.path)
+
+            def answer(self, taken, request):
+                answer = hook.answers.pop(0) if hook.answers else 200
+                status, headers = answer if isinstance(answer, tuple) else (answer, {})
                 if status == 200:
-                    hook.payloads.append(payload)
+                    taken.append(request)
                 time.sleep(hook.delay)
                 self.send_response(status)
+                for header in headers.items():
+                    self.send_header(*header)
                 self.end_headers()
 
             def log_message(self, *_):

@@ -1,4 +1,4 @@
-"""File names for pages: safe on every system, distinct for distinct names, and the same every night."""
+"""File names for the report's pages: safe on every system, distinct for distinct names, and the same every night."""
 
 import hashlib
 import re
