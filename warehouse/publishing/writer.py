@@ -16,6 +16,7 @@ from warehouse.engine import Connection, connect, read_parquet
 from warehouse.errors import WarehouseError
 from warehouse.publishing.compaction import MOST_SMALL_FILES, merged, trimmed
 from warehouse.publishing.files import ParquetFiles
+from warehouse.publishing.inbox import Letter, read_letters, take_in
 from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.manifest import Manifest, check_files, read_manifest, write_manifest
 from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
@@ -34,6 +35,7 @@ class Writer:
         self.folder, self.manifest, self.store = folder, manifest, store
         self._parquet = ParquetFiles(folder)
         self._staging = folder / STAGING / uuid.uuid4().hex
+        self._taken_in: list[Letter] = []
         self._tidy()
 
     def published(self, name: str) -> pa.Table | None:
@@ -47,6 +49,11 @@ class Writer:
             if rows.num_rows:
                 (self._staging / name).mkdir(parents=True, exist_ok=True)
                 pq.write_table(rows, self._staging / name / f"{uuid.uuid4().hex}.parquet")
+
+    def take_in_inbox(self) -> None:
+        """Store the rows that wait in the inbox, for the next `publish`."""
+        self._taken_in = read_letters(self.folder)
+        take_in(self.store, self._taken_in)
 
     def publish(self, renewed: Collection[str] = (), ran: Collection[str] = (), *, backfill: bool = False) -> None:
         """Commit the staged rows, and each table of the event store that has changed.
@@ -123,13 +130,15 @@ class Writer:
         after = self.manifest.followed_by(files, revisions)
         write_manifest(self.folder, after)
         self.manifest = after
+        while self._taken_in:
+            self._taken_in.pop(0).path.unlink(missing_ok=True)
         self._tidy()
 
     def _tidy(self) -> None:
         """Bring the views up to date, then remove what a dead run left behind and replaced files whose time is up."""
         shutil.rmtree(self.folder / STAGING, ignore_errors=True)
         if self.manifest.commit:
-            refresh_reports(self.folder, self.manifest)
+            refresh_reports(self.folder)
         self._parquet.remove_all_but(self.manifest.kept)
 
 

@@ -55,7 +55,7 @@ class DeliveryRow(TypedDict):
     run_id: Annotated[str, "The run that last tried."]
     error: Annotated[str | None, "Why that try failed."]
     last_told: Annotated[
-        str | None, "What the destination last heard, where that is followed: 'opened', 'resolved' or 'reopened'."
+        str | None, "'resolved' or 'reopened' once it has been told of that, and 'opened' while the first such is owed."
     ]
 
 
