@@ -12,13 +12,14 @@ class Kind(Enum):
     NAMES = auto()  # a list of them
     TIME = auto()
     LINK = auto()  # kept only if it is http(s)
+    ID = auto()
 
 
 class Merge(Enum):
     """Which value stands when several exports have the issue."""
 
     NEWEST = auto()  # that of the newest export with such a column, even if it is blank there
-    NEWEST_FILLED = auto()  # a blank replaces nothing. The only rule for a time or a link, whose blank is a null
+    NEWEST_FILLED = auto()  # a blank replaces nothing. The only rule for a time, a link or an id, whose blank is a null
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,14 @@ ISSUE_FIELDS = (
         Kind.LINK,
         "Its page in the tracker, if the export gives an http(s) link.",
         ("html_url", "web_url", "Permalink", "Issue URL", "URL"),
+        Merge.NEWEST_FILLED,
+    ),
+    IssueField(
+        "stable_id",
+        "stable_id",
+        Kind.ID,
+        "The tracker's inner id, which stays when issue_id changes with a move or a renaming.",
+        (),  # only a tracker's own declaration names it: elsewhere a second id may be a row number
         Merge.NEWEST_FILLED,
     ),
 )

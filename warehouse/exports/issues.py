@@ -24,12 +24,13 @@ from warehouse.issue_fields import ISSUE_FIELDS, IssueField, Kind
 DESCRIBING = tuple(field.column for field in ISSUE_FIELDS if field.kind in (Kind.NAME, Kind.NAMES))
 DERIVED = ("repository", "is_open", "has_resolved_times")
 ATTRIBUTES = (*DESCRIBING, *DERIVED, "time_precision", "export", "export_hash", "read_with")
-PARTICULARS = tuple(field.column for field in ISSUE_FIELDS if field.column not in DESCRIBING)  # times and links
+PARTICULARS = tuple(field.column for field in ISSUE_FIELDS if field.column not in DESCRIBING)  # times, links and ids
 UNNAMED = "@"  # begins the id that is made for an issue with none
 
 _REPOSITORY = r"^\w+://[^/]+/(?:(?:api/v3/)?repos/)?(?P<path>.+?)(?:/-)?/(?P<kind>[^/]+)/\d+/?$"
 _WEB_LINK = r"""(?i)^https?://[^\pC\pZ<>"\\/?#@]+([/?#][^\pC\pZ<>"\\]*)?$"""  # with no user or password
 _SECRET_IN_LINK = r"(?i)[?&#][\w-]*(token|api_?key|password|secret)="
+_INNER_ID = r"^[\w=/:-]{1,100}$"
 _OBJECTS = re.compile(r"""\[?\{['"]""")
 _NAMED = re.compile(r"""['"](name|title)['"]: ?('[^']*'|"[^"]*")""")
 _ODD_ID = r"^[#\s]|[\s\x00-\x1f]$|\.0+$|^\d(\.\d+)?[eE]\+\d\d?$|[^ -~]"
@@ -100,9 +101,7 @@ def read_issues(cells: Cells, dates: Dates) -> tuple[Issues, int]:
     if tracker.numbers_per_project:
         attributes["repository"] = _repositories(ids, attributes["tracker_project"])
     particulars = {
-        field.column: _times(dates, field) if field.kind is Kind.TIME else _links(cells, field, ids)
-        for field in ISSUE_FIELDS
-        if field.column in PARTICULARS
+        field.column: _particular(cells, dates, field, ids) for field in ISSUE_FIELDS if field.column in PARTICULARS
     }
     attributes["is_open"] = _openness(attributes["status"], attributes["resolution"], dates.others.get("resolved"))
     attributes["has_resolved_times"] = Coded.constant("resolved" in dates.others or None, count)
@@ -128,6 +127,20 @@ def _described(cells: Cells, field: IssueField) -> Coded:
     return column.map(_name)
 
 
+def _particular(cells: Cells, dates: Dates, field: IssueField, ids: pa.Array) -> pa.Array:
+    if field.kind is Kind.TIME:
+        return _times(dates, field)
+    if field.key not in cells.columns:
+        return pa.nulls(len(ids), pa.string())
+    texts = pc.utf8_trim_whitespace(cells.columns[field.key])
+    return _links(texts, cells, ids) if field.kind is Kind.LINK else _inner_ids(texts)
+
+
+def _inner_ids(texts: pa.Array) -> pa.Array:
+    """One that a spreadsheet has rounded, as in 2.1E+09, no longer tells issues apart."""
+    return pc.if_else(pc.match_substring_regex(texts, _INNER_ID), texts, None)
+
+
 def _times(dates: Dates, field: IssueField) -> pa.Array:
     """A date alone may be the day of filing, and so seem to come before it. A time well before that is a slip."""
     times = dates.others.get(field.key, np.full_like(dates.created, MISSING))
@@ -135,10 +148,7 @@ def _times(dates: Dates, field: IssueField) -> pa.Array:
     return pa.array(np.maximum(times, dates.created).clip(EARLIEST, LATEST), pa.timestamp("us", "UTC"), mask=unknown)
 
 
-def _links(cells: Cells, field: IssueField, ids: pa.Array) -> pa.Array:
-    if field.key not in cells.columns:
-        return pa.nulls(len(ids), pa.string())
-    links = pc.utf8_trim_whitespace(cells.columns[field.key])
+def _links(links: pa.Array, cells: Cells, ids: pa.Array) -> pa.Array:
     if to_page := cells.layout.tracker.to_page:
         pages = pc.binary_join_element_wise(pc.replace_substring_regex(links, *to_page, max_replacements=1), ids, "")
         links = pc.if_else(pc.match_substring_regex(links, to_page[0]), pages, links)

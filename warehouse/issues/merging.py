@@ -13,10 +13,8 @@ from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.words import counted, tidy
 from warehouse.exports.issues import DERIVED, Issues
 from warehouse.issue_fields import ISSUE_FIELDS, Merge
+from warehouse.issues.moves import Codes, Rows, ticks_of, under_newest_ids, without_transferred
 from warehouse.issues.twins import doubt_renamed, doubt_unnamed, named_by_time
-
-Rows = NDArray[np.intp]
-Codes = NDArray[np.int32]
 
 
 @dataclass(frozen=True)
@@ -28,15 +26,15 @@ class Merged:
 def merge(rows: Issues) -> Merged:
     """`rows` are in the order read. The later updated time wins, and without one the later row."""
     if len(set(rows["export_hash"].values)) < 2:
-        merged = _by_id(rows)
-        return Merged(_reopened(merged.issues), merged.warnings)
+        merged = _by_id(under_newest_ids(rows))
+        return Merged(reopened(without_transferred(merged.issues)), merged.warnings)
     named = named_by_time(rows)
-    merged = _by_id(named)
-    doubts = (*merged.warnings, *doubt_unnamed(rows, named), *doubt_renamed(merged.issues))
-    return Merged(_reopened(merged.issues), doubts)
+    merged = _by_id(under_newest_ids(named))
+    issues = without_transferred(merged.issues)
+    return Merged(reopened(issues), (*merged.warnings, *doubt_unnamed(rows, named), *doubt_renamed(issues)))
 
 
-def _reopened(issues: Issues) -> Issues:
+def reopened(issues: Issues) -> Issues:
     """An issue that is open again has no resolved time, whatever its export or an earlier one says."""
     resolved = pc.if_else(issues["is_open"].where(bool), None, issues.particulars["resolved_at"])
     return replace(issues, particulars={**issues.particulars, "resolved_at": resolved})
@@ -47,7 +45,7 @@ def _by_id(rows: Issues) -> Merged:
     if ids.max(initial=-1) + 1 == len(rows):
         return Merged(rows)
     release_memory(len(rows))
-    ticks = np.array(rows["time_precision"].values, np.int64)[rows["time_precision"].codes] * SECOND
+    ticks = ticks_of(rows)
     moments, repositories = _moments(rows, ids, ticks)
     issue = _ranks(moments.astype(np.int64) * (repositories.max() + 1) + repositories)
     order = np.lexsort((_recency(rows, issue, ticks), issue))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from warehouse.coded import Coded
 from warehouse.exports.fields.instants import DAY, Instants, to_wall_clock
+from warehouse.exports.fields.trackers import MOVED
 from warehouse.exports.fields.vocabulary import BUG_TYPES, DISMISSED, UNRESOLVED
 from warehouse.exports.fields.words import fold, unaccented
 from warehouse.exports.issues import Issues, in_the_future, plain_id
@@ -68,6 +69,7 @@ def judge(issues: Issues, rule: FailureRule, zone: ZoneInfo) -> Coded:
             _keep_only(verdicts, issues[name], word, wanted)
         if unwanted := getattr(rule, f"exclude_{key}"):
             _exclude(verdicts, issues[name], word, unwanted)
+    verdicts.leave_out(issues["resolution"].where(lambda name: name == MOVED), "moved to another project")
     if rule.resolutions is None and rule.exclude_resolutions is None:
         for name in ("resolution", "status"):
             verdicts.by_value(issues[name], lambda text: text and fold(text) in DISMISSED and f"closed as {text}")

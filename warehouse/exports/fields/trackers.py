@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from warehouse.exports.fields.words import folded
 
@@ -21,6 +22,9 @@ class Tracker:
 _REDMINE_CATEGORY = (
     "Category|Kategorie|Catégorie|Categoría|Kategoria|Kategori|Luokka|Категория|Категорія|カテゴリ|범주|类别|分類"
 )
+_JIRA_ID = "Issue id|Work item id|Vorgangs-ID|ID de ticket|ID de la incidencia|id"
+
+MOVED = "Moved to another project"  # the resolution of an original that a tracker keeps beside its moved copy
 
 ANY_TABLE = Tracker("Table of issues", caps=(1000, 10_000, 65_535, 1_048_575), numbers_per_project=True, only_bugs=True)
 TEST_LOG = Tracker("Test log")
@@ -45,14 +49,14 @@ TRACKERS = (
     Tracker(
         "GitLab",
         ("IID", "Issue ID|Author Username", "Issue ID|Confidential"),
-        {"project": ""},
+        {"project": "", "stable_id": "id"},
         caps=(20, 100),
         numbers_per_project=True,
     ),
     Tracker(
         "GitHub",
         ("number|created_at",),
-        {"project": "Repository|Repo"},
+        {"project": "Repository|Repo", "stable_id": "databaseId|id"},
         caps=(30, 100, 1000),
         numbers_per_project=True,
         to_page=(r"//api\.github\.com/repos/(.*/)\d+$", r"//github.com/\1"),
@@ -60,7 +64,7 @@ TRACKERS = (
     Tracker(
         "Linear",
         ("ID|Team|Cycle Number", "ID|Team|Title|Canceled", "identifier|createdAt"),
-        {"project": "Team"},
+        {"project": "Team", "stable_id": "UUID|id"},
         caps=(250, 2000),
         to_page=("/issue/.*", "/issue/"),  # the rest of the link spells the title
     ),
@@ -81,12 +85,23 @@ TRACKERS = (
             *("Vorgangsschlüssel", "Clé de ticket", "Clave de incidencia", "Chave da item", "Klucz zgłoszenia"),
             *("Chiave ticket", "Ключ проблемы", "課題キー", "이슈 키", "问题关键字"),
         ),
-        {"url": "link|self"},
+        {"url": "link|self", "stable_id": _JIRA_ID},
         caps=(1000, 10_000),
         to_page=("/rest/(api|agile)/.*", "/browse/"),
     ),
-    Tracker("YouTrack", ("Issue Id|Summary|Reporter", "idReadable"), {"url": ""}, caps=(500, 10_000)),
+    Tracker(
+        "YouTrack", ("Issue Id|Summary|Reporter", "idReadable"), {"url": "", "stable_id": "id"}, caps=(500, 10_000)
+    ),
 )
+
+
+def gitlab_resolution(record: Mapping[str, Any]) -> str:
+    """GitLab has no such field, but marks an issue that it closed as moved or as a duplicate."""
+    links = record["_links"] if isinstance(record.get("_links"), dict) else {}
+    if record.get("moved_to_id"):
+        return MOVED
+    duplicate = links.get("closed_as_duplicate_of") or record.get("duplicated_to_id")
+    return "Duplicate" if duplicate and record.get("state") == "closed" else ""
 
 
 def recognise_tracker(names: Collection[str]) -> Tracker:

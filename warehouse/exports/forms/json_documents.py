@@ -11,6 +11,7 @@ from warehouse.errors import ExportError
 from warehouse.exports.fields.cells import Cells
 from warehouse.exports.fields.layout import recognise
 from warehouse.exports.fields.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, LONGEST_NAME, in_units
+from warehouse.exports.fields.trackers import gitlab_resolution
 from warehouse.exports.forms.records import record_cells
 from warehouse.settings import Columns
 
@@ -102,6 +103,8 @@ def _flattened(record: dict[str, Any]) -> dict[str, Any]:
     if isinstance(record.get("customFields"), list):  # YouTrack keeps the type and the state there
         named = [item for item in record["customFields"] if isinstance(item, dict) and "name" in item]
         record = {str(item["name"]): item.get("value") for item in named} | record
+    if "iid" in record and record.keys() & {"moved_to_id", "_links"}:
+        record = {"resolution": gitlab_resolution(record)} | record
     return record
 
 

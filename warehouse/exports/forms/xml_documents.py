@@ -70,6 +70,8 @@ class _Collector:
         elif below == 1 and tag == "labels":
             self.records[-1].setdefault(tag, [])
         elif below == 1:
+            if tag == "key" and "id" in attributes:
+                self.records[-1].setdefault("id", attributes["id"])
             value = attributes.get("key") if tag == "project" else None
             unresolved = tag == "resolution" and attributes.get("id") == "-1"
             self.records[-1].setdefault(tag, "" if unresolved else value or text or attributes.get("name", ""))
