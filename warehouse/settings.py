@@ -134,27 +134,64 @@ class FailureRule(Section):
     exclude_days: OneOrMany[date] = ()
 
 
-class HttpSettings(Section):
+class TokenSettings(Section):
     token_env: Annotated[str, AfterValidator(_variable_name)] | None = None
     token_secret: str | None = Field(None, pattern="^[a-z0-9-]+$")
-    token_header: str | None = Field(None, pattern="^[A-Za-z0-9-]+$")
     user: str | None = None
+
+    @model_validator(mode="after")
+    def _one_token(self) -> Self:
+        if self.token_env and self.token_secret:
+            raise ValueError("give token_env or token_secret, not both")
+        return self
+
+    @property
+    def has_token(self) -> bool:
+        return bool(self.token_env or self.token_secret)
+
+
+class HttpSettings(TokenSettings):
+    token_header: str | None = Field(None, pattern="^[A-Za-z0-9-]+$")
     timeout_seconds: float = Field(60, gt=0, le=3600)
     retries: int = Field(3, ge=0, le=8)
+    ca_file: str | None = Field(None, min_length=1)
 
     @model_validator(mode="after")
     def _one_way_to_sign_in(self) -> Self:
-        if self.token_env and self.token_secret:
-            raise ValueError("give token_env or token_secret, not both")
         if self.token_header and self.user is not None:
             raise ValueError("give token_header or user, not both")
-        if (self.token_header or self.user) and not (self.token_env or self.token_secret):
+        if (self.token_header or self.user) and not self.has_token:
             raise ValueError("user and token_header need a token: add token_env or token_secret")
         return self
 
 
+def _site_address(url: str) -> str:
+    if not re.fullmatch(r"(?i)https?://[^\s/?#@$]+(/[^\s?#$]*)?", url):  # not repeated: it may hold a secret
+        raise ValueError("give the tracker's address, such as https://example.atlassian.net, with no user or query")
+    return url.rstrip("/")
+
+
+class TrackerSettings(TokenSettings):
+    kind: str  # checked against the connectors, which this module cannot import
+    url: Annotated[str, AfterValidator(_site_address)] | None = None
+    project: Annotated[str, BeforeValidator(_as_text)] = Field(pattern=r"^[^\x00-\x1f]{1,255}$")
+    list_every: float = Field(7, ge=0, le=365)  # days
+    may_remove: int = Field(0, ge=0)
+
+    @model_validator(mode="after")
+    def _user_has_a_token(self) -> Self:
+        if self.user and not self.has_token:
+            raise ValueError("user needs a token: add token_env or token_secret")
+        return self
+
+    @property
+    def shown(self) -> str:
+        return f"{self.project} at {self.url or self.kind}"
+
+
 class SourceSettings(Section):
-    source: OneOrMany[Annotated[str, Field(min_length=1)]] = Field(min_length=1, repr=False)
+    source: OneOrMany[Annotated[str, Field(min_length=1)]] = Field((), min_length=1, repr=False)
+    tracker: TrackerSettings | None = None
     timezone: Timezone = "UTC"
     date_format: Annotated[str, AfterValidator(_usable_date_format)] | None = None
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
@@ -163,10 +200,20 @@ class SourceSettings(Section):
     snapshot: bool = False
     http: HttpSettings = HttpSettings()
 
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if not self.source and not self.tracker:
+            raise PydanticCustomError("no_source", "this key is required, or `tracker` in its place", {"key": "source"})
+        if self.source and self.tracker:
+            raise ValueError("give source or tracker, not both. The issues that an export brought stay stored")
+        if self.tracker and self.http.has_token:
+            raise ValueError("a tracker's token goes under `tracker:`, not under `http:`")
+        return self
+
     @property
     def shown_sources(self) -> tuple[str, ...]:
         """The sources as they may appear in a message or a table: a URL without its secrets."""
-        return tuple(map(shown_source, self.source))
+        return (self.tracker.shown,) if self.tracker else tuple(map(shown_source, self.source))
 
     @property
     def date_order(self) -> str | None:

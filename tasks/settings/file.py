@@ -17,6 +17,7 @@ from warehouse.errors import UserError
 LARGEST_FILE = 32 * 2**20
 MOST_VALUES = 5_000_000  # aliases can make a small file stand for a huge one
 MOST_ERRORS_SHOWN = 10
+_SIGNING_IN = ("token_env", "token_secret", "token_header", "user")
 _CODE_FENCE = re.compile(r"^```\w*", re.MULTILINE)
 _PASTED_SPACES = re.compile("(?:^|(?<=[:,-]))[ \u00a0]+", re.MULTILINE)
 # How a script's JSON spells an emoji. JSON is YAML but for this.
@@ -42,7 +43,7 @@ def load_portfolio(path: Path) -> Portfolio:
         raise SettingsError(f"{path} must be a set of keys, with a `projects:` list. `srgm init` writes one.")
     defaults, projects = given.get("defaults"), given.get("projects")
     if isinstance(defaults, dict) and isinstance(projects, list):
-        given["projects"] = [_merged(defaults, project) for project in projects]
+        given["projects"] = [_merged(_inherited(defaults, project), project) for project in projects]
     try:
         return Portfolio.model_validate(given).located_at(path.resolve().parent)
     except ValidationError as error:
@@ -130,6 +131,25 @@ def _without_blanks(value: Any) -> Any:
     return [_without_blanks(item) for item in value] if isinstance(value, list) else value
 
 
+def _inherited(defaults: dict[str, Any], project: Any) -> dict[str, Any]:
+    """The defaults that apply. A token is never inherited by a tracker other than the one that it was given for."""
+    own = project if isinstance(project, dict) else {}
+    if "source" in own:
+        return {key: value for key, value in defaults.items() if key != "tracker"}
+    if not isinstance(own.get("tracker"), dict):
+        return defaults
+    usual: dict[str, Any] = _without(defaults, "source") | {"http": _without(defaults.get("http", {}), *_SIGNING_IN)}
+    if isinstance(tracker := defaults.get("tracker"), dict) and any(
+        own["tracker"].get(key, tracker[key]) != tracker[key] for key in tracker.keys() & {"kind", "url"}
+    ):
+        usual["tracker"] = _without(tracker, "url", *_SIGNING_IN)
+    return usual
+
+
+def _without(block: Any, *keys: str) -> Any:
+    return {key: value for key, value in block.items() if key not in keys} if isinstance(block, dict) else block
+
+
 def _merged(default: Any, own: Any) -> Any:
     if not (isinstance(default, dict) and isinstance(own, dict)):
         return own
@@ -151,7 +171,7 @@ def _follow(node: Any, keys: Sequence[int | str]) -> tuple[int, int]:
 
 
 def _explain(path: Path, root: yaml.Node | None, error: ErrorDetails) -> str:
-    keys = [*error["loc"], *([error["ctx"]["key"]] if error["type"] == "unknown_key" else [])]
+    keys = [*error["loc"], *([error["ctx"]["key"]] if error["type"] in ("unknown_key", "no_source") else [])]
     depth, line = _follow(root, keys)
     if keys[:1] == ["projects"]:
         inherited = ["defaults", *keys[2:]]

@@ -7,7 +7,7 @@ import re
 import stat
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,8 +16,8 @@ from warehouse.errors import ExportError
 from warehouse.exports.fields.words import tidy
 from warehouse.exports.reading import Export, check_size, read_export, unreadable
 from warehouse.settings import SourceSettings, is_url, shown_source
-
-SecretReader = Callable[[str], str]  # from the name of a secret to its value
+from warehouse.sources.credentials import SecretReader as SecretReader
+from warehouse.sources.hosts import Hosts
 
 _UNFINISHED = re.compile(r"^~\$|\.(part|partial|tmp|crdownload)$")  # a spreadsheet's lock, or a download under way
 
@@ -44,24 +44,28 @@ class SourceFile:
 
 
 @contextmanager
-def source_files(settings: SourceSettings, home: Path, secrets: SecretReader | None) -> Iterator[list[SourceFile]]:
+def source_files(
+    settings: SourceSettings, home: Path, secrets: SecretReader | None, hosts: Hosts | None = None
+) -> Iterator[list[SourceFile]]:
     """In the order of the setting, a pattern's matches oldest first. Downloads last for the block."""
     with ExitStack() as stack:
         files: list[SourceFile] = []
         for source in settings.source:
             if is_url(source):
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="srgm-"))
-                files.append(_downloaded(source, Path(folder, "export"), settings, secrets))
+                files.append(_downloaded(source, Path(folder, "export"), settings, home, secrets, hosts or Hosts()))
             else:
                 files += _matches(source, home)
         yield list({file.path: file for file in files}.values())
 
 
-def _downloaded(url: str, path: Path, settings: SourceSettings, secrets: SecretReader | None) -> SourceFile:
+def _downloaded(
+    url: str, path: Path, settings: SourceSettings, home: Path, secrets: SecretReader | None, hosts: Hosts
+) -> SourceFile:
     from warehouse.sources.fetching import fetch
 
     try:
-        fetch(url, path, settings.http, secrets)
+        fetch(url, path, settings.http, home, secrets, hosts)
     except ExportError as error:
         raise ExportError(f"{shown_source(url)}: {error}") from None
     return _described(shown_source(url), path, time.time())

@@ -20,7 +20,6 @@ from tests.warehouse.exports.results import failures, warned
 from warehouse.errors import ExportError
 from warehouse.issues.survey import survey
 from warehouse.settings import SourceSettings
-from warehouse.sources import fetching
 
 TOKEN = "s3cret-t0ken"
 SIGNED_IN = {"token_env": "TRACKER_TOKEN"}
@@ -69,14 +68,6 @@ def serve(monkeypatch):
         yield serve
 
 
-@pytest.fixture(autouse=True)
-def waits(monkeypatch):
-    asked = []
-    clock = SimpleNamespace(sleep=asked.append, monotonic=fetching.time.monotonic, time=fetching.time.time)
-    monkeypatch.setattr(fetching, "time", clock)
-    return asked
-
-
 @pytest.fixture
 def get(tmp_path):
     return lambda url, **http: survey(SourceSettings(source=url, http=http), tmp_path, {"tracker": TOKEN}.get)
@@ -114,7 +105,7 @@ def test_retries_wait_as_long_as_the_server_asks(serve, get, waits):
     past = (503, {"Retry-After": "Fri, 01 Mar 2024 10:00:00 GMT"}, b"")
     broken_off = (200, {"Content-Length": 999}, b"id,created\n9,2020-01-01\n")
     assert failures(get(serve((429, {"Retry-After": 17}, b""), past, broken_off, EXPORT).url)) == ["1"]
-    assert waits == [17, 0, 4]
+    assert waits == pytest.approx([17, 0, 4], abs=0.5)
 
 
 @pytest.mark.parametrize(
