@@ -10,6 +10,10 @@ from srgm_lib.data import Floats
 
 # The chance of closing falls about as 1/age, so each band of ages is twice as wide as the one before.
 AGES = np.array([0, 1, 3, 7, 14, 28, OLD, 112, 224, 448, 896, 1e6])
+WIDTHS = np.diff(AGES)
+# Reports close in bunches within a young band, so there the record is of the share that does not get through it.
+BY_SHARE = AGES[1:] <= 112
+MOST_SHARE = 0.995
 # Chosen on half of the trackers of `benchmarks.backlog`, which reports on the other half.
 HALF_LIFE = 180  # days, of the record that gives the shape by age
 RECENT_HALF_LIFE = 30  # days, of the record that gives today's speed
@@ -26,20 +30,19 @@ class Pace:
 
     def stays_open(self, age: ArrayLike, days: ArrayLike) -> Floats:
         """The chance that a report which is open at `age` is still open `days` later."""
-        risk = np.append(0, np.cumsum(self.hazards * np.diff(AGES)))
-        return np.asarray(np.exp(np.interp(age, AGES, risk) - np.interp(np.add(age, days), AGES, risk)))
+        risk, now = np.append(0, np.cumsum(self.hazards * WIDTHS)), np.asarray(age, dtype=float)
+        return np.asarray(np.exp(np.interp(now, AGES, risk) - np.interp(np.add(now, days), AGES, risk)))
 
 
 def closing_pace(reports: Lifecycles, whole: Pace | None = None) -> Pace:
     """The team's usual pace. For a release, the pace of the `whole` project fills in where it has little record."""
     closings, exposure = _record(reports, HALF_LIFE)
-    hazards = _alone(closings, exposure) if whole is None else _like(whole.hazards, closings, exposure)
+    rates = _alone(closings, exposure) if whole is None else _like(whole.hazards, closings, exposure)
+    hazards = np.where(BY_SHARE, -np.log1p(-np.minimum(rates * WIDTHS, MOST_SHARE)) / WIDTHS, rates)
     closings, exposure = _record(reports, RECENT_HALF_LIFE)
     young = AGES[:-1] < OLD
     for bands in (young, ~young):
-        hazards[bands] *= _speed(closings[bands], exposure[bands] @ hazards[bands], RECENT_EVIDENCE)
-    # On the first day the record gives the share that is closed, since many go within minutes.
-    hazards[0] = -np.log1p(-min(hazards[0], 0.99))
+        hazards[bands] *= _speed(closings[bands], exposure[bands] @ rates[bands], RECENT_EVIDENCE)
     return Pace(hazards)
 
 
@@ -48,15 +51,15 @@ def _speed(closings: Floats, expected: float | Floats, evidence: float) -> float
 
 
 def _alone(closings: Floats, exposure: Floats) -> Floats:
-    hazards, guess = np.empty(len(closings)), FIRST_DAY_GUESS
-    for band in range(len(hazards)):
-        hazards[band] = (closings[band] + OWN_EVIDENCE) / (exposure[band] + OWN_EVIDENCE / guess)
-        guess = max(hazards[band] / 2, LEAST_GUESS / AGES[band + 1])
-    return hazards
+    rates, guess = np.empty(len(closings)), FIRST_DAY_GUESS
+    for band in range(len(rates)):
+        rates[band] = (closings[band] + OWN_EVIDENCE) / (exposure[band] + OWN_EVIDENCE / guess)
+        guess = max(rates[band] / 2, LEAST_GUESS / AGES[band + 1])
+    return rates
 
 
 def _like(whole: Floats, closings: Floats, exposure: Floats) -> Floats:
-    guess = np.append(-np.expm1(-whole[0]), whole[1:])
+    guess = np.where(BY_SHARE, -np.expm1(-whole * WIDTHS) / WIDTHS, whole)
     guess *= _speed(closings, exposure @ guess, PART_EVIDENCE)
     return (closings + PART_EVIDENCE) / (exposure + PART_EVIDENCE / guess)
 
@@ -70,7 +73,8 @@ def _record(reports: Lifecycles, half_life: float) -> tuple[Floats, Floats]:
     band = np.searchsorted(AGES, (closed - filed)[done], side="right") - 1
     weights = reports.usual_share[done] * np.exp(fading * (closed[done] - end))
     closings = np.bincount(band, weights, minlength=len(AGES) - 1)
-    left = np.minimum(np.maximum(closed, filed + AGES[1]), end)  # a first day counts whole
+    left = np.full(len(filed), end, dtype=float)
+    left[done] = np.minimum(np.where(BY_SHARE[band], filed[done] + AGES[band + 1], closed[done]), end)
     faded = [np.exp(fading * (np.minimum(filed + age, left) - end)).sum() for age in AGES]
     return closings.astype(float), np.diff(faded) / fading
 

@@ -2,6 +2,7 @@
 
 import pyarrow as pa
 
+from srgm_lib import Forecast
 from srgm_lib.fitting.selection import Comparison
 from tasks.analysis.fits import trends
 from tasks.analysis.forecasts import forecast_series, forecast_tables
@@ -12,9 +13,12 @@ from tasks.settings.analysis import AnalysisSettings
 from warehouse.tables.forecasts import RELIABILITY_POINTS
 
 
-def outlook_tables(series: Series, comparison: Comparison, settings: AnalysisSettings) -> dict[str, pa.Table]:
+def outlook_tables(
+    series: Series, comparison: Comparison, settings: AnalysisSettings, made: Forecast | None = None
+) -> dict[str, pa.Table]:
+    """`made` is the series' forecast, if the caller has it already."""
     tables, release = {}, settings.release
-    if made := forecast_series(series):
+    if made := made or forecast_series(series):
         tables = forecast_tables(series, made)
         mission_time = release.mission_time if release else None
         tables[RELIABILITY_POINTS.name] = reliability_table(series, made, mission_time)

@@ -7,10 +7,13 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from srgm_lib import FailureCounts, Fit, compare
+from tasks.analysis.backlog import backlog_tables
 from tasks.analysis.charts import chart_tables
 from tasks.analysis.earlier import NOTHING_EARLIER, Earlier
 from tasks.analysis.evidence import Evidence
 from tasks.analysis.fits import fit_models, fit_tables, model_names
+from tasks.analysis.forecasts import forecast_series
+from tasks.analysis.ledger import Closings
 from tasks.analysis.outlook import outlook_tables
 from tasks.analysis.releases import release_table, stage_advice, until_retired
 from tasks.analysis.series import Series
@@ -32,16 +35,19 @@ def analyse(
     settings: AnalysisSettings,
     fitted: Sequence[Sequence[Fit]] | None = None,
     earlier: Earlier = NOTHING_EARLIER,
+    closings: Closings | None = None,
 ) -> Analysis:
     """`fitted` holds the fits of each of `to_analyse`, where they were made beforehand in parallel."""
-    parts, evidence = defaultdict(list), []
+    parts, evidence, forecasts = defaultdict(list), [], {}
     for index, series in enumerate(to_analyse(all_series, settings, earlier)):
         comparison = compare(fitted[index] if fitted else fit_models(series, settings, model_names(series, settings)))
         charts, found = chart_tables(series, comparison, settings)
         evidence.append(found)
         tables = _series_tables(series) | fit_tables(series, comparison, settings) | charts
         if not series.retired:
-            tables |= outlook_tables(series, comparison, settings)
+            if made := forecast_series(series):
+                forecasts[series.release] = made
+            tables |= outlook_tables(series, comparison, settings, made)
         for name, rows in tables.items():
             parts[name].append(with_values(rows, release=series.release))
     if settings.release and settings.release.asks_for_advice:
@@ -49,6 +55,8 @@ def analyse(
         parts[RELEASE_ADVICE.name] += [with_values(stage_advice(series), release=series.release) for series in gone]
     if all_series and all_series[0].releases:
         parts[RELEASE_STAGES.name] = [release_table(all_series, evidence, settings, earlier)]
+    if all_series and closings:
+        parts |= {name: [rows] for name, rows in backlog_tables(closings, all_series, forecasts, settings).items()}
     return Analysis({name: pa.concat_tables(rows) for name, rows in parts.items() if rows}, tuple(evidence))
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from warehouse.coded import Coded
 from warehouse.exports.fields.words import fold, unaccented
+from warehouse.history import IssueHistory
 from warehouse.issues.rule import items_of, match_key
 
 # What trackers call the ranks that Jira calls Blocker and Critical. "High" is not among them: it is everyday work.
@@ -36,6 +37,15 @@ def severe_rows(priority: Coded, severity: Coded, labels: Coded, names: Sequence
         | severity.where(lambda name: is_severe(name, names))
         | labels.where(lambda own: any(is_severe(name, names, label=True) for name in items_of(own)))
     )
+
+
+def severe_failures(history: IssueHistory, names: Sequence[str] | None) -> NDArray[np.bool_]:
+    """For each failure, whether its priority, its severity or a label is severe. `names` is the setting `severe`."""
+    severe = np.zeros(len(history.created), bool)
+    for groups in (history.priorities, history.severities, history.labels):
+        for name, rows in groups.items():
+            severe[rows] |= is_severe(name, names, label=groups is history.labels)
+    return severe
 
 
 def is_severe(name: str | None, names: Sequence[str] | None, *, label: bool = False) -> bool:

@@ -17,6 +17,7 @@ from srgm_lib.fitting.fits import FEWEST_FAILURES
 from tasks.alerts.review import Finding, review_alerts
 from tasks.analysis.earlier import Earlier, remembered
 from tasks.analysis.fits import fit_models, model_names
+from tasks.analysis.ledger import closings_of
 from tasks.analysis.project import Analysis, analyse, to_analyse
 from tasks.analysis.series import WHOLE_PROJECT, Series, build_series, end_of_observation, present_day
 from tasks.night.freshness import fingerprint, is_stale
@@ -132,7 +133,8 @@ class Work:
             earlier, fitted = Earlier(program_digest(), self._releases.get(project.name, {})), None
             if self._split_by_model:
                 fitted = self._fit_in_shares(to_analyse(all_series, settings, earlier), settings)
-            return self.workers.submit(analyse, all_series, settings, fitted, earlier)
+            closings = closings_of(history, project, project.zone, pending.end, self.night.started_at, self.night.cut)
+            return self.workers.submit(analyse, all_series, settings, fitted, earlier, closings)
         except Exception as error:
             failed: Future[Analysis] = Future()
             failed.set_exception(error)

@@ -3,6 +3,7 @@
 import hashlib
 from datetime import datetime, timedelta
 
+from tasks.analysis.ledger import closings_known_before
 from tasks.analysis.series import end_of_day, present_day
 from tasks.settings.portfolio import Project
 from tasks.state import Night
@@ -26,4 +27,14 @@ def fingerprint(project: Project, ingested: Ingested, end: datetime | float | No
     today = present_day(project, project.zone, night.started_at, night.cut)
     shipped = [name for name, day in project.ship_dates.items() if day < today]
     causes = (program_digest(), ingested.revision, str(end), settings, alerting_charts, shipped)
-    return hashlib.sha256(repr(causes).encode()).hexdigest()[:32]
+    closings = _later_closings(project, ingested, end, night)
+    return hashlib.sha256(repr((causes, closings)).encode()).hexdigest()[:32]
+
+
+def _later_closings(project: Project, ingested: Ingested, end: datetime | float | None, night: Night) -> str:
+    """How far the backlog sees fixes that came after the end of observation."""
+    last, vouched_until = ingested.last_resolved, ingested.vouched_until
+    if last is None or vouched_until is None or not isinstance(end, datetime) or last < end:
+        return ""
+    known_before = closings_known_before(project, project.zone, end, vouched_until, night.started_at, night.cut)
+    return "all" if last < known_before else str(known_before)

@@ -1,6 +1,6 @@
 """Every table of the warehouse, each declared once."""
 
-from warehouse.tables import alerts, charts, events, fits, forecasts, releases, runs
+from warehouse.tables import alerts, backlog, charts, events, fits, forecasts, releases, runs
 from warehouse.tables.definition import Keeps, Table
 
 ALL: tuple[Table, ...] = (
@@ -11,6 +11,7 @@ ALL: tuple[Table, ...] = (
     *alerts.TABLES,
     *forecasts.TABLES,
     *releases.TABLES,
+    *backlog.TABLES,
 )
 PUBLISHED = tuple(table for table in ALL if table.keeps is not Keeps.PRIVATE)
 STORED = tuple(table for table in ALL if table.keeps in (Keeps.STATE, Keeps.PRIVATE))

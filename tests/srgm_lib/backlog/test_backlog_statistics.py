@@ -81,6 +81,13 @@ def test_fixes_within_the_minute_leave_the_rest_open():
     assert closing_pace(Lifecycles.seen(filed, closed, END)).stays_open(0, 7) == pytest.approx(0.5, abs=0.05)
 
 
+@pytest.mark.parametrize("days", [0.5, 2.25, 5, 20, 90])
+def test_a_team_that_fixes_at_a_set_age_keeps_up_though_a_few_are_stuck(days):
+    filed = np.arange(0.5, END)
+    reports = Lifecycles.seen(filed, np.where(filed < 3, np.inf, filed + days), END)
+    assert foreseen(reports, rate=1).at(91)[0] == pytest.approx(3 + days, rel=0.25, abs=1)
+
+
 def test_with_no_more_arrivals_the_backlog_clears():
     reports = Lifecycles.seen(*queue(6, mean_days=10), END)
     made = foreseen(reports, rate=0)

@@ -1,0 +1,75 @@
+"""The backlog, in the same words on every screen."""
+
+from collections.abc import Sequence
+
+from tasks.wording.dates import day
+from tasks.wording.numbers import about, counted, listed, span
+from warehouse.tables.backlog import RECENT_DAYS, BacklogForecastRow, BacklogRow
+
+NOT_KNOWN = "The backlog is not known, because the source does not say when its failures were resolved."
+NOT_RANKED = "Which of them are severe is not known, because the source has no priority or severity."
+
+
+def open_sentence(backlog: BacklogRow) -> str:
+    now, change = backlog["open_now"], backlog["open_now"] - backlog["open_28_days_ago"]
+    if not now:
+        return "No failure is open."
+    moved = f"{abs(change):,} {'more' if change > 0 else 'fewer'} than" if change else "as many as"
+    return f"{counted(now, 'failure')} {'is' if now == 1 else 'are'} open, {moved} {RECENT_DAYS} days ago."
+
+
+def severe_sentence(severe: BacklogRow, most_named: int = 5) -> str:
+    count, ids = severe["open_now"], severe["issue_ids"][:most_named]
+    if not count:
+        return "No severe failure is open."
+    named = "" if not ids or ids[0].startswith("@") else f": {listed(ids, most_named)}"  # @ stands for no id
+    rest = f" and {count - len(ids):,} more" if named and count > len(ids) else ""
+    return f"{counted(count, 'severe failure')} {'is' if count == 1 else 'are'} open{named}{rest}."
+
+
+def flow_sentence(backlog: BacklogRow) -> str:
+    reported, fixed, dismissed, swept = (
+        backlog["reported"],
+        backlog["fixed"],
+        backlog["dismissed"],
+        backlog["mass_closed"],
+    )
+    parts = [f"{reported:,} reported", f"{fixed:,} fixed"]
+    parts += [f"{dismissed:,} dismissed as duplicates or the like"] if dismissed else []
+    sweep = f" A mass closing took {swept:,} more, which is not counted as the usual pace." if swept else ""
+    return f"The last {RECENT_DAYS} days saw {', '.join(parts[:-1])} and {parts[-1]}.{sweep}"
+
+
+def outlook_sentence(backlog: BacklogRow, forecasts: Sequence[BacklogForecastRow]) -> str:
+    """Where it is heading, and when it clears or that it does not."""
+    if not forecasts:
+        return "There are too few failures to say where the backlog is heading."
+    last = max(forecasts, key=lambda row: row["horizon_days"])
+    then = f"about {about(last['expected'])} ({open_range(last)}) should be open in {last['horizon_days']} days"
+    if not backlog["open_now"]:
+        return f"At the present pace, {then}."
+    if backlog["clears_on"]:
+        return f"At the present pace it clears by about {day(backlog['clears_on'])}, and {then}."
+    return f"At the present pace it is {backlog['direction']}, and does not clear within a year: {then}."
+
+
+def outlook_in_brief(backlog: BacklogRow) -> str:
+    if backlog["open_now"] and backlog["clears_on"]:
+        return f"clears by about {day(backlog['clears_on'])}"
+    return f"{backlog['direction']}, not clearing" if backlog["open_now"] and backlog["direction"] else ""
+
+
+def open_range(forecast: BacklogForecastRow) -> str:
+    return f"{about(forecast['lower'])} to {about(forecast['upper'])}"
+
+
+def fix_time(days: float | None, backlog: BacklogRow, fewest: int = 5) -> str:
+    """A time to fix of that backlog, or why there is none."""
+    if days is None:
+        return "too few to tell" if backlog["failures_timed"] < fewest else "not reached"
+    return length(days)
+
+
+def length(days: float) -> str:
+    """In whole units, since nobody plans by a tenth of a day."""
+    return "under a day" if days < 1 else span(days if days >= 730 else round(days), dated=True)
