@@ -11,6 +11,7 @@ from flows.commands import (
     backfill,
     compact,
     demo,
+    gate,
     init,
     inspect,
     rebuild,
@@ -23,7 +24,7 @@ from flows.commands import (
 )
 from warehouse.errors import UserError, is_interrupt
 
-COMMANDS = (demo, init, inspect, analyze, run, serve, sql, report, replay, test_alert, backfill, compact, rebuild)
+COMMANDS = (demo, init, inspect, analyze, run, serve, sql, report, gate, replay, test_alert, backfill, compact, rebuild)
 
 
 class _InOrderOfUse(click.Group):

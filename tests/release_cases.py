@@ -8,6 +8,7 @@ from tests.samples import FEW_MODELS
 
 LAST_DAY = datetime.now(UTC).date() - timedelta(days=1)
 TARGET = {"mission_time": 1, "target_reliability": 0.6}
+SURGE = [0.1 * each for each in range(1, 40)]  # days ago
 
 
 def days_ago(days) -> date:

@@ -5,6 +5,14 @@ class UserError(Exception):
     """Unusable input, settings or surroundings."""
 
 
+class UnusableSetting(UserError):
+    """A setting that does not suit the data. Its text names it as `block.key`."""
+
+    def __init__(self, text: str, *, block: str, key: str) -> None:
+        super().__init__(text)
+        self.block, self.key = block, key
+
+
 class ExportError(UserError):
     """An export that is missing or cannot be read."""
 

@@ -47,12 +47,44 @@ def print_rows(rows: pa.Table | pa.RecordBatchReader, output_format: str) -> Non
             sys.stdout.write(("," if index else "") + "\n" + _json(dict(zip(_distinct(names), record, strict=True))))
         sys.stdout.write("\n]\n")
     else:
-        _print_table(rows.schema, records)
+        _print_query(rows.schema, records)
+
+
+def print_table(out: Console, names: Sequence[str], rows: Sequence[Sequence[str]], words: int = 0) -> None:
+    """The first `words` columns are text, and the rest numbers. A column with nothing in it is left out."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=0)
+    filled = [index for index in range(len(names)) if any(row[index] for row in rows)]
+    for index in filled:
+        table.add_column(
+            names[index], justify="left" if index < words else "right", overflow="fold", no_wrap=index >= words
+        )
+    for row in rows:
+        table.add_row(*(row[index] for index in filled))
+    out.print(table)
 
 
 def _records(rows: pa.Table | pa.RecordBatchReader) -> Iterator[Sequence[Any]]:
     for batch in rows.to_batches() if isinstance(rows, pa.Table) else rows:
-        yield from zip(*(column.to_pylist(maps_as_pydicts="lossy") for column in batch.columns), strict=True)
+        yield from zip(*map(_values, batch.columns), strict=True)
+
+
+def _values(column: pa.Array) -> list[Any]:
+    values: list[Any] = column.to_pylist(maps_as_pydicts="lossy")
+    return [value and _interval(value) for value in values] if pa.types.is_interval(column.type) else values
+
+
+def _interval(value: pa.MonthDayNano) -> str:
+    """As DuckDB writes it, and reads it back: 1 month 2 days 03:04:05."""
+    years = int(value.months / 12)
+    counts = (("year", years), ("month", value.months - 12 * years), ("day", value.days))
+    parts = [f"{count} {unit}{'' if abs(count) == 1 else 's'}" for unit, count in counts if count]
+    if value.nanoseconds or not parts:
+        seconds, micros = divmod(abs(value.nanoseconds) // 1000, 10**6)
+        clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}" + f".{micros:06}".rstrip("0").rstrip(
+            "."
+        )
+        parts.append(f"-{clock}" if value.nanoseconds < 0 else clock)
+    return " ".join(parts)
 
 
 def _distinct(names: Sequence[str]) -> Iterable[str]:
@@ -64,6 +96,8 @@ def _jsonable(value: Any) -> Any:
         return {str(key): _jsonable(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_jsonable(item) for item in value]
+    if isinstance(value, pa.MonthDayNano):
+        return _interval(value)
     if isinstance(value, Decimal):
         return int(value) if value == value.to_integral_value() else float(value)
     if isinstance(value, float) and not math.isfinite(value):
@@ -89,7 +123,7 @@ def _table_cell(value: Any) -> str:
     return "" if value is None else printable(_json(value) if isinstance(value, list | dict | bool) else value)
 
 
-def _print_table(schema: pa.Schema, records: Iterator[Sequence[Any]]) -> None:
+def _print_query(schema: pa.Schema, records: Iterator[Sequence[Any]]) -> None:
     out, names = console(), [printable(name) for name in schema.names]
     shown = [
         [_table_cell(value) for value in record] for _, record in zip(range(MOST_TABLE_ROWS), records, strict=False)

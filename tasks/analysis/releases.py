@@ -33,7 +33,7 @@ def release_table(
     whole, own = all_series[0], {series.release: series for series in all_series[1:]}
     assert whole.origin is not None
     last_day = whole.origin.date() + timedelta(math.ceil(whole.data.end) - 1)
-    ongoing = {each.release: _worsenings(each) for each in evidence}
+    ongoing = {each.release: ongoing_worsenings(each) for each in evidence}
     rows, before = [], list[Release]()
     for sequence, release in enumerate(whole.releases, start=1):
         in_project = any(_mostly_in(release, episode, whole) for episode in ongoing[whole.release])
@@ -132,11 +132,13 @@ def _failures_by(release: Release, day: date) -> int:
     return int(release.failures.searchsorted(np.datetime64(day + timedelta(days=1))))
 
 
-def _worsenings(evidence: Evidence) -> list[Episode]:
+def ongoing_worsenings(evidence: Evidence) -> list[Episode]:
+    """A tracker's gaps between failures breach all the time, so that chart counts only where it is the main one."""
+    ignored = "mean_value" if evidence.default_chart == "rate" else None
     return [
         episode
         for episode in evidence.episodes
-        if episode.meaning != "lull" and episode.over is None and episode.chart != "mean_value"
+        if episode.meaning != "lull" and episode.over is None and episode.chart != ignored
     ]
 
 

@@ -1,8 +1,9 @@
 """What the name of a version tells: whether it is a release at all, and which releases come after it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Self
 
 # With one of these words a name is a place to park issues, whatever else it has: "Backlog 2026".
@@ -33,6 +34,17 @@ def is_bucket(name: str, said: Mapping[str, bool]) -> bool:
 def plain_version(name: str) -> str:
     """A tag is often v2.0 where the issues say 2.0."""
     return re.sub(r"^v(?=\d)", "", name.strip().casefold())
+
+
+def find_version(name: str, known: Collection[str]) -> str | None:
+    if name in known:
+        return name
+    return next((each for each in known if plain_version(each) == plain_version(name)), None)
+
+
+def nearest_version(name: str, known: Collection[str]) -> str:
+    """A sentence to follow an error, with its leading space. Empty if none is known."""
+    return "".join(f" The nearest is {each!r}." for each in get_close_matches(name, known, n=1, cutoff=0))
 
 
 @dataclass(frozen=True, order=True)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from srgm_lib.release.policy import LARGEST, ReleasePolicy
 from tasks.wording.dates import Clock
 from tasks.wording.release import life_cycle_problem
-from warehouse.errors import UserError
+from warehouse.errors import UnusableSetting
 from warehouse.settings import Section
 
 DEFAULT_LIFE_DAYS = 3653  # ten years after the end of observation
@@ -51,7 +51,7 @@ class ReleaseSettings(Section):
     def refuse_if_ended(self, clock: Clock) -> None:
         """For a one-off analysis. A night goes on watching the project, and says it in the advice."""
         if self.asks_for_advice and self.policy_for(clock) is None:
-            raise UserError(life_cycle_problem(clock, self.life_cycle))
+            raise UnusableSetting(life_cycle_problem(clock, self.life_cycle), block="release", key="life_cycle")
 
     def _policy(self) -> ReleasePolicy:
         return ReleasePolicy(**self.model_dump(exclude={"life_cycle"} if isinstance(self.life_cycle, date) else None))

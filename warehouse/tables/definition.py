@@ -65,6 +65,7 @@ def meaning_of(row: type) -> str:
     return " ".join(str(row.__doc__).split())
 
 
+WHOLE_PROJECT = "all"  # in place of a release
 ProjectName = Annotated[str, "The project's name in the settings."]
 
 

@@ -50,6 +50,7 @@ class ReleaseRow(Subject, ReleaseFacts, Verdict):
     forecast_upper: Annotated[float | None, "The upper end of that range."]
 
 
+VERDICTS = "release_verdicts"
 _DATES = ("release_date", "release_date_lower", "release_date_upper")
 _TIMES = ("t_release", "t_release_lower", "t_release_upper")
 _WORSENINGS = ", ".join(f"({literal(kind)}, {literal(noun)})" for kind, noun in WORSENING_NOUNS.items())
@@ -118,7 +119,7 @@ def release_verdicts(analysed: str) -> View:
         overruled_by, alert_id, {", ".join(f"if(overruled_by is null, {name}, null) as {name}" for name in _DATES)}
     from judged
     """
-    return View.of("release_verdicts", VerdictRow, sql)
+    return View.of(VERDICTS, VerdictRow, sql)
 
 
 def latest_release_advice(analysed: str) -> View:

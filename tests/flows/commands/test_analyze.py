@@ -9,11 +9,14 @@ from pytest import approx
 
 from flows.commands.analyze import command
 from tests.failure_data import DEMO
+from tests.release_cases import write_product
 from tests.samples import write_log, write_tracker
 from tests.support import srgm
 from warehouse.errors import UserError
 
 T1 = (DEMO / "musa-t1.csv", "--observed-until", "14.8")
+TARGET = ("--mission-time", 0.3, "--target-reliability", 0.95)
+DAILY_TARGET = ("--mission-time", 1, "--target-reliability", 0.6)
 COSTS = ("--fix-cost-in-test", 2, "--fix-cost-in-field", 6, "--test-cost-per-unit", 10, "--life-cycle", 10000)
 
 
@@ -44,14 +47,30 @@ def test_the_command_imports_no_prefect_and_stores_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_answers_come_in_words_before_the_figures():
-    text = shown(*T1)
-    answers, figures = text.split("Trend tests")
-    assert "Since time 7.4, there is no clear trend. Over the whole history, failures have been slowing." in answers
-    assert "Best curve musa_okumoto. 7 others do about as well." in answers
-    assert "Faults left The data cannot tell" in answers
-    for part in ("musa_okumoto * 11%", "pareto: tends to musa_okumoto", "m(t) = a ln(1 + bt)", "Forecast"):
-        assert part in figures
+def test_the_answer_is_short_and_plain_and_the_figures_are_behind_a_flag():
+    answer, whole = shown(*T1, *TARGET), shown(*T1, *TARGET, "--details")
+    assert len(answer.splitlines()) <= 10
+    assert not re.search("(?i)laplace|dispersion|aic|p-value|likelihood", answer)
+    assert "Since time 7.4, there is no clear trend. Over the whole history, failures have been slowing." in answer
+    assert re.search(r"Forecast About \S+ failures in the next 1.5 time units, likely \d+ to \d+\.", answer)
+    assert whole.startswith(answer.partition("\n--details")[0])
+    assert "The best curve is musa_okumoto. 7 others do about as well." in whole
+    for part in ("Trend tests", "musa_okumoto * 11%", "pareto: tends to musa_okumoto", "m(t) = a ln(1 + bt)"):
+        assert part in whole
+
+
+def test_one_release_can_be_asked_about(tmp_path):
+    export = tmp_path / write_product(tmp_path)["source"]
+
+    def about(name):
+        return shown(export, "--release", name, "--model", "goel_okumoto", *DAILY_TARGET)
+
+    assert re.search("release 2.0: 120 failures.*Compared 2.0 has 120 .*Release Release now", about("v2.0"), re.DOTALL)
+    assert "Release Retired" in about("1.0")
+    assert "Backlog is a bucket" in about("Backlog")
+    assert "release 2.1 has 2 failures, and the analysis of a release needs 10" in about("2.1")
+    with pytest.raises(UserError, match=r"The nearest is '2\.1'"):
+        about("2.11")
 
 
 def test_json_holds_the_papers_values():
@@ -64,10 +83,15 @@ def test_json_holds_the_papers_values():
 
 def test_a_trackers_surge_is_shown_with_its_date(tmp_path):
     write_tracker(tmp_path / "bugs.csv", surge=30)
-    text, found = shown(tmp_path / "bugs.csv"), as_json(tmp_path / "bugs.csv")
+    text, found = (
+        shown(tmp_path / "bugs.csv", "--details", *DAILY_TARGET),
+        as_json(tmp_path / "bugs.csv", *DAILY_TARGET),
+    )
     surge = max((row for row in found["breaches"] if row["chart"] == "rate"), key=lambda row: row["value"] / row["cl"])
     assert "A surge is under way at the end of the data." in text
     assert f"surge {surge['date']} 7 days {surge['failures']} " in text
+    assert "Release Cannot tell while a surge is open." in text
+    assert found["release_advice"][0]["explanation"] == found["release_verdicts"][0]["reason"]
     assert [row["horizon_days"] for row in found["forecasts"]] == [7, 28, 91]
 
 
@@ -84,15 +108,17 @@ def test_dates_are_the_projects_own(tmp_path):
     assert "10 failures from 2026-03-06 to 2026-03-15." in part
 
 
-def test_a_count_of_faults_is_given_only_once_failures_have_tailed_off(tmp_path):
+def test_a_models_own_count_of_faults_is_given_when_it_is_asked_for(tmp_path):
     counts = [200, 134, 90, 60, 40, 27, 18, 12, 8, 5, 4, 2, 2, 1, 1, 0]
     late = shown(write_counts(tmp_path / "late.csv", counts))
-    assert re.search(r"Faults left Likely 0 to \d\d, .* best guess is 1\.", late)
-    assert "put no upper bound" in shown(write_counts(tmp_path / "early.csv", counts[:4]), "--model", "goel_okumoto")
+    assert re.search(r"Faults left About \S+ more faults are likely to show", late)
+    assert "Taken on trust" not in late
+    early = shown(write_counts(tmp_path / "early.csv", counts[:4]), "--model", "goel_okumoto")
+    assert re.search(r"Taken on trust, goel_okumoto counts 12\d faults left", early)
 
 
 def test_named_models_all_show_their_parameters():
-    text = shown(*T1, "--model", "pareto", "--model", "flexible_weibull", "--flexible-weibull-beta", 0.5)
+    text = shown(*T1, "--details", "--model", "pareto", "--model", "flexible_weibull", "--flexible-weibull-beta", 0.5)
     assert "musa_okumoto, as the limit of pareto: m(t)" in text
     assert "beta 0.5 0.5 to 0.5" in text
 
@@ -109,8 +135,8 @@ def test_too_few_failures_is_an_answer(tmp_path):
 
 @pytest.mark.parametrize("counts", [[9], [0, 0, 9, 0], [5, 3], [4] * 12])
 def test_thin_data_are_shown_without_a_false_figure(tmp_path, counts):
-    text = shown(write_counts(tmp_path / "log.csv", counts))
-    assert "Best curve constant_rate" in text and "Faults left The data cannot tell" in text
+    text = shown(write_counts(tmp_path / "log.csv", counts), "--details")
+    assert "The best curve is constant_rate" in text
     assert not re.search(r"\b(nan|inf|None)\b", text)
 
 

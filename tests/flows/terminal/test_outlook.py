@@ -18,7 +18,7 @@ PAGES = (ROOT / "docs/forecasts.md").read_text() + (ROOT / "docs/release.md").re
 
 
 def test_analyze_prints_the_forecast_the_reliability_and_the_advice():
-    done = srgm(*MUSA, *KIM)
+    done = srgm(*MUSA, *KIM, "--details")
     assert done.returncode == 0, done.stderr
     for line in (
         r"Forecast \(blend led by musa_okumoto\)",

@@ -4,8 +4,10 @@ import json
 from datetime import date
 
 import pyarrow as pa
+import pytest
 
 from flows.terminal.output import print_rows
+from warehouse.engine import connect
 
 NAMES = ["=cmd|' /c calc'!A0", "@sum(1)", "-2+3", "-7", "[red]x[/] :smile:", "a\x1b[2Jb", 'comma, "quote"\nline']
 
@@ -32,3 +34,15 @@ def test_a_table_shows_text_as_typed_and_no_escape_code(capsys):
     assert "[red]x[/] :smile:" in text
     assert "x" * 500 in text
     assert "\x1b" not in text
+
+
+@pytest.mark.parametrize(
+    "interval", ["3 days", "1 month -1 day 02:03:04.5", "-14 months", "100:00:00", "-00:00:10", "0 seconds"]
+)
+@pytest.mark.parametrize("output_format", ["table", "csv", "json"])
+def test_an_interval_is_written_as_duckdb_writes_it(capsys, interval, output_format):
+    with connect() as db:
+        [(text,)] = db.execute("select ?::interval::varchar", [interval]).fetchall()
+        rows = db.sql(f"select interval '{interval}' as own, [own] as listed, null::interval").to_arrow_table()
+    print_rows(rows, output_format)
+    assert capsys.readouterr().out.count(text) == 2

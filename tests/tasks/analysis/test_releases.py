@@ -4,10 +4,8 @@ import time
 import pytest
 
 from tasks.analysis import earlier
-from tests.release_cases import days_ago, fading, product, write_product
+from tests.release_cases import SURGE, days_ago, fading, product, write_product
 from tests.support import query, quick_night, write_portfolio
-
-SURGE = [0.1 * each for each in range(1, 40)]
 
 
 def releases(config, project="app"):
