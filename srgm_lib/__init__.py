@@ -12,9 +12,18 @@ The names in `__all__` are the library's interface. Its modules are not.
 from srgm_lib.charts import Chart, mean_value_chart, rate_chart
 from srgm_lib.curves import Curve, Draws, curve
 from srgm_lib.data import DataError, FailureCounts, FailureData, FailureTimes
+from srgm_lib.fitting.covariates import (
+    Allocation,
+    CovariateFit,
+    allocate_effort,
+    choose_covariates,
+    effort_to_find,
+    fit_covariates,
+)
 from srgm_lib.fitting.fits import Fit, fit
 from srgm_lib.fitting.goodness import Goodness
 from srgm_lib.fitting.intervals import Interval
+from srgm_lib.fitting.prequential import Prequential, prequential
 from srgm_lib.fitting.selection import Comparison, compare, fit_all
 from srgm_lib.forecasting import Band, Count, Forecast, Score, forecast
 from srgm_lib.models import MODEL_NAMES
@@ -27,14 +36,17 @@ from srgm_lib.release import (
     reliability,
     reliability_band,
 )
-from srgm_lib.trend import RunningTrend, TrendTest, TrendTests, running_trend, trend_tests
+from srgm_lib.trend import ChangePoint, RunningTrend, TrendTest, TrendTests, change_point, running_trend, trend_tests
 
 __all__ = [
     "MODEL_NAMES",
+    "Allocation",
     "Band",
+    "ChangePoint",
     "Chart",
     "Comparison",
     "Count",
+    "CovariateFit",
     "Curve",
     "DataError",
     "Draws",
@@ -45,6 +57,7 @@ __all__ = [
     "Forecast",
     "Goodness",
     "Interval",
+    "Prequential",
     "ReleaseAdvice",
     "ReleasePlan",
     "ReleasePolicy",
@@ -53,13 +66,19 @@ __all__ = [
     "TrendTest",
     "TrendTests",
     "advise_release",
+    "allocate_effort",
+    "change_point",
+    "choose_covariates",
     "compare",
     "curve",
+    "effort_to_find",
     "fit",
     "fit_all",
+    "fit_covariates",
     "forecast",
     "mean_value_chart",
     "plan_release",
+    "prequential",
     "rate_chart",
     "reliability",
     "reliability_band",

@@ -25,7 +25,7 @@ class FailureTimes(_Fixed):
     """The time of each failure, observed from 0 until `end` (default: the last failure)."""
 
     def __init__(self, times: ArrayLike, end: float | None = None) -> None:
-        self.times = _column("times", times)
+        self.times = checked_column("times", times)
         self.failures = len(self.times)
         _refuse(
             self.times[1:] < self.times[:-1],
@@ -48,6 +48,11 @@ class FailureTimes(_Fixed):
         """Each failure's time, and the number of failures so far."""
         return self.times, np.arange(1.0, self.failures + 1)
 
+    def since(self, start: float) -> "FailureTimes":
+        """The failures after `start`, on a clock that restarts there."""
+        _check_start(start, self.end)
+        return FailureTimes(self.times[self.times > start] - start, self.end - start) if start else self
+
     def __repr__(self) -> str:
         return f"<FailureTimes: {self.failures} failures until {self.end:g}>"
 
@@ -56,9 +61,9 @@ class FailureCounts(_Fixed):
     """Failures in consecutive periods from 0, with the test effort spent in each where it is known."""
 
     def __init__(self, period_ends: ArrayLike, counts: ArrayLike, effort: ArrayLike | None = None) -> None:
-        self.period_ends = _column("period_ends", period_ends)
-        self.counts = _column("counts", counts)
-        self.effort = None if effort is None else _column("effort", effort)
+        self.period_ends = checked_column("period_ends", period_ends)
+        self.counts = checked_column("counts", counts)
+        self.effort = None if effort is None else checked_column("effort", effort)
         periods = len(self.period_ends)
         if not periods:
             raise DataError("There are no periods. Give at least one, even if it had no failures.")
@@ -81,6 +86,16 @@ class FailureCounts(_Fixed):
         """Each period's end, and the number of failures so far."""
         return self.period_ends, self.counts.cumsum()
 
+    def since(self, start: float) -> "FailureCounts":
+        """The periods after `start`, which must be the end of one, on a clock that restarts there."""
+        _check_start(start, self.end)
+        first = int(np.abs(self.period_starts - start).argmin())
+        edge = self.period_starts[first]
+        if abs(edge - start) > 1e-9 * self.end:
+            raise DataError(f"The start, {start:.12g}, lies inside a period. Give a period's end, such as {edge:.12g}.")
+        effort = None if self.effort is None else self.effort[first:]
+        return FailureCounts(self.period_ends[first:] - edge, self.counts[first:], effort)
+
     def __repr__(self) -> str:
         return f"<FailureCounts: {self.failures} failures in {len(self.counts)} periods until {self.end:g}>"
 
@@ -100,7 +115,12 @@ def increments(totals: Floats) -> Floats:
     return steps
 
 
-def _column(name: str, values: ArrayLike) -> Floats:
+def _check_start(start: float, end: float) -> None:
+    if not 0 <= start < end:
+        raise DataError(f"The start must be 0 or more, and before the end of observation at {end:g}, but is {start:g}.")
+
+
+def checked_column(name: str, values: ArrayLike) -> Floats:
     """A read-only copy."""
     try:
         given = np.asarray(values)

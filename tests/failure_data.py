@@ -40,6 +40,9 @@ TRUTH = {
     "effort_rayleigh": {"a": 300, "r": 0.05, "N": 60, "beta": 0.0004},
     "effort_weibull": {"a": 300, "r": 0.05, "N": 60, "beta": 0.002, "m": 1.5},
     "effort_logistic": {"a": 300, "r": 0.05, "N": 60, "A": 200, "alpha": 0.1},
+    "jelinski_moranda": {"N": 220, "phi": 0.025},
+    "geometric": {"D": 10, "k": 0.988},
+    "littlewood_verrall": {"alpha": 3, "beta0": 0.3, "beta1": 0.007},
 }
 
 
@@ -80,3 +83,15 @@ def public_rows(name):
 def public_data(name, end=None):
     columns = np.loadtxt(DATA / name, delimiter=",", skiprows=1, ndmin=2).T
     return FailureTimes(columns[0], end) if len(columns) == 1 else FailureCounts(*columns)
+
+
+def textbook_log(name, end=None):
+    """A public log by its name, such as ntds or sys1."""
+    folder = "textbook" if (DATA / "textbook" / f"{name}.csv").exists() else "classic"
+    return public_data(f"{folder}/{name}.csv", end)
+
+
+def covariate_log(name):
+    """The counts of ds1 or ds2, and their columns of test activity."""
+    ends, counts, *columns = np.loadtxt(DATA / f"textbook/{name}.csv", delimiter=",", skiprows=1).T
+    return FailureCounts(ends, counts), dict(zip("EFC", columns, strict=True))

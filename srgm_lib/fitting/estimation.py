@@ -8,14 +8,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from srgm_lib.curves import Curve, Draws
+from srgm_lib.curves import Curve, Draws, named
 from srgm_lib.data import FailureCounts, FailureData, FailureTimes
 from srgm_lib.fitting.effort_limits import Named, combine
 from srgm_lib.fitting.goodness import Goodness, goodness
 from srgm_lib.fitting.intervals import Interval, parameter_intervals, remaining_interval
 from srgm_lib.fitting.least_squares import Squares
-from srgm_lib.fitting.likelihood import likelihood
-from srgm_lib.fitting.regions import Parameters, Region, parameters_at, region
+from srgm_lib.fitting.likelihood import MOST_GAPS, Likelihood, OfGaps, likelihood
+from srgm_lib.fitting.regions import Parameters, Region, region
 from srgm_lib.fitting.search import Search, Summit
 from srgm_lib.models.classic import GOEL_OKUMOTO
 from srgm_lib.models.declaration import Model
@@ -92,6 +92,9 @@ class Estimate:
 
     @np.errstate(all="ignore")
     def remaining_faults(self) -> Interval:
+        if self.failures.summit.model.gaps:  # its total is a count of faults, and not the mean of one
+            total = np.subtract(self.intervals[self.failures.summit.model.parameters[0]], self.data.failures)
+            return Interval(float(total[0]), float(np.floor(total[1])), float(np.ceil(total[2])))
         return remaining_interval(self.curve, self._edges[0], self.data, self.goodness.dispersion)
 
     @np.errstate(all="ignore")
@@ -136,8 +139,7 @@ class _Estimator:
                 self._estimates[model] = _with_effort(model, model.effort, data)
             return self._estimates[model]
         if model.method not in self._searches:
-            objective = likelihood(data) if model.method == "likelihood" else Squares(*data.cumulative())
-            self._searches[model.method] = Search(objective)
+            self._searches[model.method] = Search(_objective(model, data))
         search = self._searches[model.method]
         reached = search.best(model).model
         if reached not in self._estimates:
@@ -157,7 +159,18 @@ def estimate(model: Model, data: FailureData) -> Estimate:
     return _estimators[data].estimate(model)
 
 
+def _objective(model: Model, data: FailureData) -> Likelihood | Squares:
+    if model.gaps:
+        assert isinstance(data, FailureTimes)
+        return OfGaps(data)
+    return likelihood(data) if model.method == "likelihood" else Squares(*data.cumulative())
+
+
 def _check_suits(model: Model, data: FailureData) -> None:
+    if model.gaps and not isinstance(data, FailureTimes):
+        raise NoEstimate("needs an undated log with the time of each failure")
+    if model.gaps and data.failures > MOST_GAPS:
+        raise NoEstimate(f"takes at most {MOST_GAPS:,} failures")
     if data.end == 0:
         raise NoEstimate("no time was observed; give an end after 0")
     if isinstance(data, FailureTimes):
@@ -185,7 +198,7 @@ def _part(model: Model, search: Search, subject: str = "failures are") -> _Part:
         raise NoEstimate(_OUT_OF_RANGE)
     if summit.stranded:
         raise NoEstimate(f"the {subject} so concentrated in time that the curve tends to a single step")
-    parameters = parameters_at(summit.model, summit.peak.point, search.objective)
+    parameters = named(summit.model, search.objective.values_at(summit.model, summit.peak.point))
     for name, value in parameters.items():
         ceiling = 1 if name in summit.model.fractions else 1e300
         if not (abs(value) < ceiling if name in summit.model.signed else 1e-300 < value < ceiling):

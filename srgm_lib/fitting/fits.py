@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import gammainc
 
 from srgm_lib.curves import Curve, Draws
 from srgm_lib.data import FailureData, Floats, check_is_data
+from srgm_lib.fitting.ahead import time_from_which
 from srgm_lib.fitting.estimation import Estimate, NoEstimate, estimate
 from srgm_lib.fitting.goodness import Goodness
 from srgm_lib.fitting.intervals import Interval
-from srgm_lib.models import model_named
+from srgm_lib.forecasting.count import TAILS, Band, Count, lengths_of_time
+from srgm_lib.models import CURVES, model_named
 from srgm_lib.models.classic import flexible_weibull_with
-from srgm_lib.models.declaration import Model
+from srgm_lib.models.declaration import GapLaw, Model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,11 +103,44 @@ class Fit:
 
     def mtbf(self, t: ArrayLike) -> Floats:
         """The mean time between failures at t: 1 / λ(t)."""
-        return self._usable().mtbf(t)
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / self.intensity(t)
 
     def detection_rate(self, t: ArrayLike) -> Floats:
         """The rate at which each remaining fault is found: λ(t) / (a - m(t)). Only finite models have one."""
         return self._usable().detection_rate(t)
+
+    def time_to_intensity(self, target: float) -> float:
+        """The time, on the data's clock, from which λ stays at or below the target. It may be past; infinity is never.
+
+        For a target MTBF, give its reciprocal. Like the methods below, this takes the fit as exact. A `Forecast` has
+        methods of the same names that allow for its error.
+        """
+        if not 0 < target < math.inf:
+            raise ValueError(f"The target intensity must be above 0 and finite, but is {target:g}")
+        return time_from_which(lambda t: self.intensity(t) <= target, self.data.end)
+
+    def failures(self, horizon: ArrayLike) -> Band:
+        """The failures expected in this long after the end of observation, with the 90% range of a Poisson count."""
+        expected = self._expected_in(lengths_of_time("horizon", horizon))
+        return Count.of(expected, expected).band()
+
+    def wait(self, k: int = 1) -> Band:
+        """The median and the 90% range of the wait for the k-th next failure. Infinity is never."""
+        return Band(*(np.array(self.wait_with_chance(chance, k)) for chance in (0.5, *TAILS)))
+
+    def wait_with_chance(self, chance: float, k: int = 1) -> float:
+        """The wait within which the k-th next failure comes with this chance."""
+        return time_from_which(lambda x: self._chance_within(x, k) >= chance, self.data.end)
+
+    def never(self, k: int = 1) -> float:
+        """The chance that the k-th next failure never comes."""
+        return float(1 - self._chance_within(np.array(1e100 * self.data.end), k)) if self._usable().finite else 0.0
+
+    def next_failure(self, wait: ArrayLike) -> tuple[Floats, Floats]:
+        """The next failure's hazard after this wait, and -ln of the chance that it has not come by then."""
+        waits = np.asarray(wait, dtype=float)
+        return self.intensity(self.data.end + waits), self._expected_in(waits)
 
     def draws(self, count: int, seed: int = 0) -> Draws:
         """Curves spread as the error of this one is, widened by the dispersion. The same seed gives the same curves."""
@@ -144,6 +180,15 @@ class Fit:
     def _estimate(self) -> Estimate:
         return estimate(self._declared, self.data)
 
+    def _expected_in(self, horizon: Floats) -> Floats:
+        return np.maximum(self.mean_value(self.data.end + horizon) - self.mean_value(self.data.end), 0)
+
+    def _chance_within(self, wait: Floats, k: int) -> Floats:
+        if not (k >= 1 and k == int(k)):
+            raise ValueError(f"k must be a whole number from 1, but is {k}")
+        chance: Floats = gammainc(k, self.next_failure(wait)[1] if k == 1 else self._expected_in(wait))
+        return chance
+
     def _penalised(self, each: float) -> float | None:
         return None if self.log_likelihood is None else each * self.free_parameters - 2 * self.log_likelihood
 
@@ -151,6 +196,36 @@ class Fit:
         if self.curve is None:
             raise ValueError(f"{self.model} has no curve: {self.reason}")
         return self.curve
+
+
+class _GapFit(Fit):
+    """A model of the gaps. From the end of observation on, it starts afresh from the failures that were seen."""
+
+    def mean_value(self, t: ArrayLike) -> Floats:
+        past = self._usable().mean_value(np.minimum(t, self.data.end))
+        return past + self._afresh.mean_value(np.subtract(t, self.data.end))
+
+    def intensity(self, t: ArrayLike) -> Floats:
+        ahead = np.subtract(t, self.data.end)
+        return np.where(ahead < 0, self._usable().intensity(t), self._afresh.intensity(ahead))[()]
+
+    @np.errstate(over="ignore")
+    def next_failure(self, wait: ArrayLike) -> tuple[Floats, Floats]:
+        law, values = self._law, self.parameters.values()
+        i, quiet = self.data.failures + 1, self.data.end - self.data.cumulative()[0][-1]
+        gap = quiet + np.asarray(wait, dtype=float)
+        return law.hazard(i, gap, *values), law.exposure(i, gap, *values) - law.exposure(i, quiet, *values)
+
+    @property
+    def _law(self) -> GapLaw:
+        law = CURVES[self._usable().model].gaps
+        assert law is not None
+        return law
+
+    @cached_property
+    def _afresh(self) -> Curve:
+        values = self._law.after(self.data.failures, *self.parameters.values())
+        return Curve(self._usable().model, dict(zip(self.parameters, values, strict=True)))
 
 
 _SUMMARISED = ("model", "status", "reason", "limit_model", "free_parameters", "log_likelihood", "aic", "bic")
@@ -172,7 +247,8 @@ def fit(model: str, data: FailureData, *, beta: float | None = None) -> Fit:
     except NoEstimate as why:
         return Fit(model, data, "failed", str(why), fixed_beta=beta)
     limit = found.limit_reason(declared)
-    return Fit(model, data, "limit" if limit else "ok", limit, found.curve, found.log_likelihood, beta)
+    kind = _GapFit if found.failures.summit.model.gaps else Fit
+    return kind(model, data, "limit" if limit else "ok", limit, found.curve, found.log_likelihood, beta)
 
 
 def _declaration(model: str, beta: float | None) -> Model:

@@ -36,6 +36,11 @@ class Squares:
         scale: Floats = (shape @ self.totals / np.vecdot(shape, shape))[..., None] / top
         return scale
 
+    def values_at(self, model: Model, point: Vector) -> Values:
+        """The parameters at a point, with the best scale for it."""
+        values = model.place(self.end, *point)
+        return self.scale(model, values)[0], *values
+
     def starts(self, model: Model) -> list[Vector]:
         some = slice((len(self.times) - 1) % (step := len(self.times) // _ROUGH_POINTS + 1), None, step)
         shapes = model.shape(self._shares[some], *model.place(1.0, *grid(model)[:, :, None]))

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from srgm_lib.data import FailureCounts, FailureData, FailureTimes, Floats
+from srgm_lib.data import FailureCounts, FailureData, FailureTimes, Floats, increments
 from srgm_lib.fitting.newton import Vector
 from srgm_lib.fitting.starts import binned, binned_starts, edge_starts, grid
-from srgm_lib.models.declaration import Model, Values
+from srgm_lib.models.declaration import GapLaw, Model, Values
 
 _MOST_TIMES = 5000  # more failure times than this are condensed
+MOST_GAPS = 5000  # that a model of the gaps takes, since they cannot be condensed
 _RESOLVED = 1e-7  # a period's share of the total so far, below which a difference of mean values has too few digits
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _EVEN = np.linspace(0, 1, 13)[1:]
@@ -47,9 +48,10 @@ class Likelihood(ABC):
         """The unit of time in which to search."""
         return 1.0 if model.depends_on_unit else self.end
 
-    def scale(self, model: Model, values: Values) -> Floats:
-        """The best scale for the shape."""
-        return self.failures / model.shape(self._end, *values)
+    def values_at(self, model: Model, point: Vector) -> Values:
+        """The parameters at a point, with the best scale for it."""
+        values = model.place(self.end, *point)
+        return (self.failures / model.shape(self._end, *values)[0], *values) if model.scaled else values
 
     def starts(self, model: Model) -> list[Vector]:
         if model.scaled:
@@ -133,6 +135,49 @@ class _OfCounts(Likelihood):
         slopes = slopes.reshape(*slopes.shape[:-1], len(periods), len(_NODES))
         top = slopes.max(axis=-1)
         return top + np.log((np.exp(slopes - top[..., None]) * halves) @ _NODE_WEIGHTS)
+
+
+class OfGaps(_OfTimes):
+    """Σ ln hazard - Σ exposure, over the gaps. The quiet time after the last failure is a gap with only an exposure.
+
+    A model of the gaps can tend to a Poisson process, so this serves those too.
+    """
+
+    def __init__(self, data: FailureTimes) -> None:
+        super().__init__(data)
+        self._gaps = increments(np.append(data.times, data.end))
+        self._numbers = np.arange(1.0, data.failures + 2)
+
+    def __call__(self, model: Model, point: Floats) -> Floats:
+        if model.gaps is None:
+            return super().__call__(model, point)
+        n = self.failures
+        values = model.gaps.place(n, self.end / n, 1.0, *point)
+        terms = np.log(model.gaps.hazard(self._numbers[:-1], self._gaps[:-1], *values)).sum(axis=-1)
+        profiled: Floats = terms + n * np.log(self._best_factor(model.gaps, values)[..., 0]) - n
+        return profiled
+
+    def values_at(self, model: Model, point: Vector) -> Values:
+        if model.gaps is None:
+            return super().values_at(model, point)
+        return tuple(each.item() for each in self.columns_at(model.gaps, np.array(point)[:, None, None], np.ones(1)))
+
+    def columns_at(self, law: GapLaw, points: Floats, growths: Floats) -> Values:
+        """The parameters at each point, with the hazard at this multiple of its best."""
+        n = self.failures
+        factors = self._best_factor(law, law.place(n, self.end / n, 1.0, *points))
+        return law.place(n, self.end / n, factors * growths, *points)
+
+    def starts(self, model: Model) -> list[Vector]:
+        points = grid(model)
+        return [points[:, np.fmax(self(model, points[:, :, None]), -np.inf).argmax()].tolist()]
+
+    def edge_starts(self, model: Model) -> list[Vector]:
+        return []
+
+    def _best_factor(self, law: GapLaw, values: Values) -> Floats:
+        exposure: Floats = law.exposure(self._numbers, self._gaps, *values).sum(axis=-1, keepdims=True)
+        return self.failures / exposure
 
 
 def likelihood(data: FailureData) -> Likelihood:

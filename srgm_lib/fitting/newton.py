@@ -1,4 +1,4 @@
-"""Newton's method inside a box, for up to three coordinates.
+"""Newton's method inside a box, for a few coordinates.
 
 Each iteration costs one batched call of the objective. The algebra is done on plain floats, which at this size is
 several times faster than NumPy's.
@@ -124,5 +124,5 @@ def _principal_axes(curvature: Matrix, free: list[int]) -> Sequence[tuple[float,
         angle, spread = math.atan2(curvature[i][j], half_gap) / 2, math.hypot(curvature[i][j], half_gap)
         cos, sin = math.cos(angle), math.sin(angle)
         return [(mean + spread, (cos, sin)), (mean - spread, (-sin, cos))]
-    values, vectors = np.linalg.eigh(curvature)
+    values, vectors = np.linalg.eigh([[curvature[i][j] for j in free] for i in free])
     return list(zip(values.tolist(), vectors.T.tolist(), strict=True))

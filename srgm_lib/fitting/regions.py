@@ -14,10 +14,10 @@ from scipy.special import ndtri, xlogy
 from srgm_lib.curves import named
 from srgm_lib.data import Floats, increments
 from srgm_lib.fitting.least_squares import Squares
-from srgm_lib.fitting.likelihood import Likelihood
+from srgm_lib.fitting.likelihood import Likelihood, OfGaps
 from srgm_lib.fitting.search import Search, Summit
 from srgm_lib.models import CURVES
-from srgm_lib.models.declaration import STEP, Model
+from srgm_lib.models.declaration import EDGE, STEP, Values
 
 Z90 = float(ndtri(0.95))
 Parameters = dict[str, Any]  # by name: numbers, or columns of shape (count, 1)
@@ -49,16 +49,18 @@ class Region(ABC):
 
     def _parameters(self, points: Floats, shifts: Floats, limits: Sequence[str] = ()) -> Parameters:
         """The points' parameters, and after them what the parameters tend to at each of the limits."""
-        model, end = self.model, self._search.objective.end
         points = np.concatenate([self._inside(points), *(self._centre for _ in limits)], axis=1)
-        values = model.place(end, *points[:, :, None])
-        if model.scaled:
-            growth = np.exp(np.concatenate([shifts, np.zeros(points.shape[1] - len(shifts))]))[:, None]
-            values = (self._total * growth / model.shape(np.array([end]), *values), *values)
+        growths = np.exp(np.concatenate([shifts, np.zeros(len(limits))]))[:, None]
+        values = self._values(points[:, :, None], growths)
         for row, limit in enumerate(limits, len(shifts)):
-            for name, value in model.limits[limit].items():
-                values[model.parameters.index(name)][row] = value
-        return named(model, values)
+            for name, value in self.model.limits[limit].items():
+                values[self.model.parameters.index(name)][row] = value
+        return named(self.model, values)
+
+    def _values(self, points: Floats, growths: Floats) -> Values:
+        model, end = self.model, self._search.objective.end
+        values = model.place(end, *points)
+        return (self._total * growths / model.shape(np.array([end]), *values), *values) if model.scaled else values
 
     def _inside(self, points: Floats) -> Floats:
         inside: Floats = np.minimum(np.maximum(points, self._low), self._high)
@@ -100,21 +102,26 @@ class LikelihoodRegion(Region):
     @cached_property
     def _traced(self) -> tuple[Floats, Floats]:
         """The standard errors along the principal axes, and the root of the deviance at each ray's radii."""
-        model, ends = self.model, self._likelihood.coarse_ends / self._likelihood.unit(self.model)
         bends, axes = np.linalg.eigh(self._peak.curvature)
         spread = axes / np.sqrt(np.maximum(bends / self._dispersion, _FLATTEST))
         steps = (spread @ _directions(len(bends)))[:, :, None] * _RADII[1:]
         points = np.concatenate([self._centre, self._inside(self._centre + steps.reshape(len(bends), -1))], axis=1)
-        means = model.shape(ends, *model.place(ends[-1], *points[:, :, None]))
+        falls = self._falls(points[:, :, None])
+        roots = np.fmin(np.sqrt(np.maximum(2 * falls / self._dispersion, 0)), 50).reshape(-1, len(_RADII) - 1)
+        roots = np.maximum.accumulate(np.concatenate([np.zeros((len(roots), 1)), roots], axis=1), axis=1)
+        return spread, roots + 1e-9 * _RADII
+
+    def _falls(self, points: Floats) -> Floats:
+        """How far the log-likelihood falls from the first point to each of the others."""
+        model, ends = self.model, self._likelihood.coarse_ends / self._likelihood.unit(self.model)
+        means = model.shape(ends, *model.place(ends[-1], *points))
         if model.scaled:
             means = means * (self._likelihood.failures / means[:, -1:])
         totals = means[:, -1]
         means = np.maximum(increments(means), 1e-300)
         # The fitted curve stands in for the data, which costs the same whatever their size.
-        fall = xlogy(means[0], means[0]).sum() - np.log(means[1:]) @ means[0] + totals[1:] - totals[0]
-        roots = np.fmin(np.sqrt(np.maximum(2 * fall / self._dispersion, 0)), 50).reshape(-1, len(_RADII) - 1)
-        roots = np.maximum.accumulate(np.concatenate([np.zeros((len(roots), 1)), roots], axis=1), axis=1)
-        return spread, roots + 1e-9 * _RADII
+        falls: Floats = xlogy(means[0], means[0]).sum() - np.log(means[1:]) @ means[0] + totals[1:] - totals[0]
+        return falls
 
     @property
     def _total(self) -> float:
@@ -124,6 +131,22 @@ class LikelihoodRegion(Region):
     def _likelihood(self) -> Likelihood:
         assert isinstance(self._search.objective, Likelihood)
         return self._search.objective
+
+
+class GapRegion(LikelihoodRegion):
+    """That of a model of the gaps, whose likelihood does not follow from its curve."""
+
+    def _values(self, points: Floats, growths: Floats) -> Values:
+        assert isinstance(self._likelihood, OfGaps) and self.model.gaps
+        # The search stops just short of an open end at 0, but the region may include it.
+        ends_open = np.array([axis.open_end is not None and axis.open_end[0] == EDGE for axis in self.model.axes])
+        points = np.where(ends_open[:, None, None] & (points <= EDGE), 0, points)
+        return self._likelihood.columns_at(self.model.gaps, points, growths)
+
+    def _falls(self, points: Floats) -> Floats:
+        values = self._likelihood(self.model, points)
+        falls: Floats = values[0] - values[1:]
+        return falls
 
 
 class SquaresRegion(Region):
@@ -142,8 +165,8 @@ class SquaresRegion(Region):
     @cached_property
     def _total(self) -> float:
         objective = self._search.objective
-        values = self.model.place(objective.end, *self._peak.point)
-        return float((objective.scale(self.model, values) * self.model.shape(np.array([objective.end]), *values))[0])
+        scale, *values = objective.values_at(self.model, self._peak.point)
+        return float(scale * self.model.shape(np.array([objective.end]), *values)[0])
 
     def _open(self, points: Floats) -> bool:
         return bool(((points < self._low) | (points > self._high)).any())
@@ -166,13 +189,9 @@ class SquaresRegion(Region):
 
 
 def region(summit: Summit, search: Search, dispersion: float) -> Region:
-    kind = LikelihoodRegion if isinstance(search.objective, Likelihood) else SquaresRegion
-    return kind(summit, search, dispersion)
-
-
-def parameters_at(model: Model, point: list[float], objective: Likelihood | Squares) -> Parameters:
-    values = model.place(objective.end, *point)
-    return named(model, (objective.scale(model, values)[0], *values) if model.scaled else values)
+    if isinstance(search.objective, Squares):
+        return SquaresRegion(summit, search, dispersion)
+    return (GapRegion if summit.model.gaps else LikelihoodRegion)(summit, search, dispersion)
 
 
 @cache

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from srgm_lib.data import FailureCounts, FailureData
+from srgm_lib.data import FailureCounts, FailureData, FailureTimes
 from srgm_lib.fitting.fits import Fit, fit
 from srgm_lib.fitting.intervals import Interval
+from srgm_lib.fitting.likelihood import MOST_GAPS
 from srgm_lib.fitting.regions import Z90
 from srgm_lib.models import MODELS
 
@@ -89,9 +90,11 @@ class Comparison:
 
 
 def suitable_models(data: FailureData) -> tuple[str, ...]:
-    """Every model's name, without the test-effort models unless the data have effort."""
+    """Every model's name, less those that need measured effort, or each failure's time, where the data lack it."""
     has_effort = isinstance(data, FailureCounts) and data.effort is not None
-    return tuple(name for name, model in MODELS.items() if has_effort or not model.effort)
+    has_gaps = isinstance(data, FailureTimes) and data.failures <= MOST_GAPS
+    suits = {"effort": has_effort, "gaps": has_gaps}
+    return tuple(name for name, model in MODELS.items() if suits.get(model.method, True))
 
 
 def fit_all(data: FailureData, models: Iterable[str] | None = None) -> Comparison:
@@ -101,14 +104,19 @@ def fit_all(data: FailureData, models: Iterable[str] | None = None) -> Compariso
 
 
 def compare(fits: Iterable[Fit]) -> Comparison:
-    """Rank fits of the same data. A limit is ranked only if no other fit has, or could have, its curve."""
+    """Rank fits of the same data. A limit is ranked only if no other fit has, or could have, its curve.
+
+    Models of the gaps get a `delta_aic`, but are ranked only among themselves: the charts and the advice need a
+    Poisson process.
+    """
     by_name = {each.model: each for each in fits}
     if len({(type(each.data), each.data.failures, each.data.end) for each in by_name.values()}) > 1:
         raise ValueError("Only fits of the same data can be compared")
     usable = sorted((each for each in by_name.values() if each.aic is not None), key=lambda each: each.free_parameters)
-    covered = {each.model for each in usable}
+    rivals = [each for each in usable if not MODELS[each.model].gaps] or usable
+    covered = {each.model for each in rivals}
     ranked = []
-    for each in usable:
+    for each in rivals:
         if each.limit_model not in covered:
             ranked.append(each)
             covered.add(each.limit_model or each.model)

@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 from types import ModuleType
 
-from srgm_lib.models import classic, distributions, effort, limits, regression
+from srgm_lib.models import classic, distributions, effort, gaps, limits, regression
 from srgm_lib.models.declaration import Model
 
 
@@ -12,7 +12,7 @@ def _declared_in(*modules: ModuleType) -> dict[str, Model]:
     return {value.name: value for value in public if isinstance(value, Model)}
 
 
-MODELS = _declared_in(classic, distributions, regression, effort)
+MODELS = _declared_in(classic, distributions, regression, effort, gaps)
 CURVES = MODELS | _declared_in(limits)
 MODEL_NAMES = tuple(MODELS)
 

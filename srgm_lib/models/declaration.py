@@ -44,6 +44,21 @@ def spanning(low: float, usual: tuple[float, float], high: float, points: int) -
     return Axis(low, high, np.linspace(*usual, points))
 
 
+@dataclass(frozen=True)
+class GapLaw:
+    """The law of the gap before failure i, in a model of the gaps."""
+
+    description: str
+    hazard: Formula  # of i, the time x since the last failure, and the parameters
+    place: Callable[..., Values]  # (failures, mean gap, a factor of the hazard, coordinates) -> the parameters
+    after: Callable[..., Values]  # (failures, parameters) -> the parameters of the same model, starting afresh there
+    integral: Formula | None = None  # of a hazard that changes with x
+
+    def exposure(self, i: Any, x: Any, *values: Any) -> Floats:
+        """-ln of the chance that gap i outlasts x."""
+        return self.integral(i, x, *values) if self.integral else self.hazard(i, x, *values) * x
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A mean value function m(t) = scale · shape(t). The first parameter is the scale, unless `scaled` is false."""
@@ -61,12 +76,13 @@ class Model:
     regular_at_zero: bool = True  # the intensity at time 0 is neither 0 nor infinite
     scaled: bool = True
     depends_on_unit: bool = False  # the same data in another unit of time give another curve
-    method: Literal["likelihood", "least_squares", "effort"] = "likelihood"
+    method: Literal["likelihood", "least_squares", "effort", "gaps"] = "likelihood"
     several_peaks: bool = False  # which differ in the first coordinate
     signed: tuple[str, ...] = ()  # parameters that may be negative
     fractions: tuple[str, ...] = ()  # parameters below 1
     derived: Mapping[str, Callable[..., Any]] = field(default_factory=dict)  # other customary parameters
     effort: "Model | None" = None  # the curve W(t) of a test-effort model
+    gaps: GapLaw | None = None  # in a model of the gaps, which is fitted by this and not by `shape` and `place`
     stands_for: str | None = None  # the model of which this is a special case, with `held` added to its parameters
     held: Mapping[str, float] = field(default_factory=dict)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from numpy import exp, expm1, log
 
-from srgm_lib.models import shapes
+from srgm_lib.models import gaps, shapes
 from srgm_lib.models.classic import CONSTANT_RATE, FAST_RATE, GOEL_OKUMOTO
 from srgm_lib.models.declaration import Model, between_edges, from_edge
 
@@ -37,6 +37,7 @@ EXPONENTIAL_CURVE = replace(
     limits={},
     method="least_squares",
 )
+LINEAR_GAPS = gaps.linear_gaps()
 SQUARE_LAW = replace(
     CONSTANT_RATE,
     name="square_law",

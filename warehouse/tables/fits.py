@@ -21,6 +21,12 @@ class TrendTestRow(SeriesKey):
     dispersion: Annotated[float, "The scatter allowed for. Failures that come independently have 1."]
     start: Annotated[float, "Where the tested stretch starts, in days or the log's unit. 0 for the whole series."]
     failures: Annotated[int, "The failures in that stretch."]
+    textbook_p_value: Annotated[float | None, "The textbook's p-value, which takes the failures to be independent."]
+    doubt: Annotated[
+        str | None,
+        "Why the verdict is 'stable' where the textbook finds a trend: it rests on one 'burst', the 'scatter' "
+        "explains it, or there is too 'little_data' to measure the scatter.",
+    ]
 
 
 class TrendPointRow(SeriesKey):

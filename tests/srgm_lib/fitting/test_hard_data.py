@@ -8,7 +8,18 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from srgm_lib import DataError, FailureCounts, FailureTimes, curve, fit, fit_all, running_trend, trend_tests
+from srgm_lib import (
+    DataError,
+    FailureCounts,
+    FailureTimes,
+    change_point,
+    curve,
+    fit,
+    fit_all,
+    running_trend,
+    trend_tests,
+)
+from srgm_lib.models import MODELS
 from tests.failure_data import HAYAKAWA, counts_of, in_unit
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -69,6 +80,11 @@ def test_bad_counts(arguments, message):
         (lambda: fit("gamma", FailureTimes([1])).mean_value(1), "gamma has no curve: needs at least 4 failures"),
         (lambda: curve("goel_okumoto", a=1), "takes a, b, but got a"),
         (lambda: curve("goel_okumoto", a=1, b=-1), "b of goel_okumoto must lie between 0 and inf"),
+        (lambda: HAYAKAWA.since(5), "before the end of observation at 1.8735, but is 5"),
+        (lambda: counts_of([3, 2, 1]).since(1.2), "lies inside a period. Give a period's end, such as 1"),
+        (lambda: fit("gamma", HAYAKAWA).time_to_intensity(0), "must be above 0"),
+        (lambda: fit("gamma", HAYAKAWA).wait(1.5), "k must be a whole number"),
+        (lambda: fit("gamma", HAYAKAWA).failures(-1), "horizon must be a finite length"),
         (lambda: trend_tests(HAYAKAWA, recent=0), "recent must be a length of time above 0"),
     ],
 )
@@ -136,6 +152,7 @@ def test_extreme_data_give_an_answer_or_a_reason(name, factor):
     assert not any(holds_nan(row.values()) for row in comparison.summary())
     assert not any(holds_nan(vars(test).values()) for test in trend_tests(data).values())
     assert np.isfinite(running_trend(data).laplace).all()
+    assert 0 < change_point(data).p_value <= 1
     t = data.end * np.array([0, 1e-9, 0.5, 1, 10])
     for each in comparison.fits.values():
         assert (each.reason is None) == (each.status == "ok")
@@ -144,7 +161,7 @@ def test_extreme_data_give_an_answer_or_a_reason(name, factor):
         if each.curve:
             assert not np.isnan([each.mean_value(t), each.intensity(t), each.mtbf(t)]).any()
             assert not np.isnan(each.draws(10).mean_value(t)).any()
-        if each.log_likelihood is not None:
+        if each.log_likelihood is not None and not MODELS[each.model].gaps:
             assert each.mean_value(data.end) == approx(data.failures, rel=1e-3) or each.model == "flexible_weibull"
 
 

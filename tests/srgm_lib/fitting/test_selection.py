@@ -72,7 +72,14 @@ def test_fits_of_other_data_are_not_compared():
 
 def test_effort_models_run_where_there_is_effort():
     counts = [9, 12, 7, 4, 3, 1]
-    assert (len(fit_all(counts_of(counts)).fits), len(fit_all(counts_of(counts, effort=counts)).fits)) == (20, 24)
+    added = fit_all(counts_of(counts, effort=counts)).fits.keys() - fit_all(counts_of(counts)).fits.keys()
+    assert added == {"effort_exponential", "effort_rayleigh", "effort_weibull", "effort_logistic"}
+
+
+def test_models_of_the_gaps_are_scored_but_ranked_only_among_themselves():
+    comparison = fit_all(MUSA_T1)
+    assert comparison.delta_aic["geometric"] < 2 and "geometric" not in comparison.weights
+    assert fit_all(MUSA_T1, ["jelinski_moranda", "geometric"]).selected.model == "geometric"
 
 
 def test_an_interval_is_that_of_the_profile_likelihood():
@@ -151,4 +158,4 @@ def test_a_comparison_reads_well_in_a_notebook():
     frame = comparison.to_frame()
     assert frame.index[0] == "musa_okumoto" and frame["selected"].sum() == 1
     assert frame.loc["pareto", "limit_model"] == "musa_okumoto"
-    assert "* musa_okumoto" in repr(comparison) and len(repr(comparison).splitlines()) == 21
+    assert "* musa_okumoto" in repr(comparison) and len(repr(comparison).splitlines()) == 1 + len(frame)

@@ -12,9 +12,10 @@ from srgm_lib import MODEL_NAMES, FailureTimes, curve, fit
 from srgm_lib.models import MODELS
 from tests.failure_data import END, TRUTH, in_unit, simulated_counts, simulated_times, true_curve
 
+POISSON_MODELS = [name for name in MODEL_NAMES if not MODELS[name].gaps]  # test_gaps.py has the others
 SAMPLES = [
     (name, simulate)
-    for name in MODEL_NAMES
+    for name in POISSON_MODELS
     for simulate in (simulated_counts, simulated_times)
     if simulate is simulated_counts or not MODELS[name].effort
 ]
@@ -37,8 +38,7 @@ def closeness(fitted, data):
     return -((totals - fitted.mean_value(times)) ** 2).sum()
 
 
-def test_there_are_24_models_and_each_has_a_true_curve():
-    assert len(MODEL_NAMES) == 24
+def test_each_model_has_a_true_curve():
     assert set(TRUTH) == set(MODEL_NAMES)
 
 
@@ -134,7 +134,7 @@ def test_a_change_of_unit_changes_nothing(model, simulate, factor):
             assert scaled.log_likelihood + shift == pytest.approx(plain.log_likelihood, abs=1e-3)
 
 
-@every_model
+@pytest.mark.parametrize("model", POISSON_MODELS)
 def test_parameters_are_recovered_and_their_intervals_cover_them_nine_times_in_ten(model):
     """A third of the samples scatter three times as much as a Poisson process."""
     rng, truth = np.random.default_rng(2), true_curve(model)

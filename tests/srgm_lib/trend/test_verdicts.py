@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from srgm_lib import FailureCounts, FailureTimes, curve, running_trend, trend_tests
-from tests.failure_data import MUSA_T1, counts_of, in_unit, simulated_counts, simulated_times, true_curve
+from tests.failure_data import MUSA_T1, counts_of, in_unit, simulated_counts, simulated_times, textbook_log, true_curve
+from tests.support import needs_data
 
 TESTS = ("laplace", "mil_hdbk_189", "lewis_robinson")
 COUNTS = np.array([14, 9, 11, 6, 7, 3, 4, 1])
@@ -93,3 +94,54 @@ def test_the_running_trend_is_the_test_of_the_data_so_far():
     assert by_time.loc[MUSA_T1.times[9]].tolist() == approx([10, first_ten, MUSA_T1.times[9] / 10])
     assert by_time.loc[14.8, "laplace"] == approx(trend_tests(MUSA_T1)["laplace"].statistic)
     assert by_period.loc[4].tolist() == approx([40, trend_tests(counts_of(COUNTS[:4]))["laplace"].statistic, 0.1])
+
+
+def share_improving(logs):
+    return np.mean([trend_tests(data)["laplace"].verdict == "improving" for data in logs])
+
+
+@pytest.mark.parametrize("beta", [0.2, 0.4])
+@pytest.mark.parametrize("periods", [None, 12, 200])
+def test_early_growth_is_not_taken_for_an_import(beta, periods):
+    logs = np.sort(np.random.default_rng(5).uniform(size=(100, 50)) ** (1 / beta))
+    if periods:
+        assert share_improving(counts_of(np.histogram(times, periods, (0, 1))[0]) for times in logs) >= 0.95
+    else:
+        assert share_improving(FailureTimes(times, 1) for times in logs) >= 0.95
+
+
+@pytest.mark.parametrize(("days", "each"), [(1, 40), (5, 30)])
+def test_a_small_or_slow_import_at_the_start_is_no_growth(days, each):
+    counts = np.random.default_rng(6).poisson(1, (100, 200)) + each * (np.arange(200) < days)
+    assert share_improving(map(counts_of, counts)) < 0.08
+    assert trend_tests(counts_of(counts[0]))["laplace"].doubt == "burst"
+
+
+def test_failure_times_that_come_in_clusters_are_seldom_a_trend():
+    rng = np.random.default_rng(7)
+    logs = [FailureTimes(np.sort(rng.uniform(size=30)).repeat(rng.geometric(1 / 3, 30)), 1) for _ in range(200)]
+    found = [trend_tests(data)["laplace"] for data in logs]
+    assert np.mean([each.textbook_p_value < 0.05 for each in found]) > 0.3
+    assert np.mean([each.verdict != "stable" for each in found]) < 0.09
+    assert all((each.doubt is not None) == (each.textbook_p_value < 0.05 <= each.p_value) for each in found)
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("name", "laplace", "textbook", "verdict", "doubt"),
+    [
+        ("crow22", -2.78, 0.0054, "improving", None),
+        ("ntds", -2.45, 0.014, "stable", "scatter"),
+        ("ntds34", -5.57, 0, "improving", None),
+        ("sys27", -5.17, 0, "improving", None),
+    ],
+)
+def test_the_textbooks_logs(name, laplace, textbook, verdict, doubt):
+    found = trend_tests(textbook_log(name))["laplace"]
+    assert (found.statistic, found.textbook_p_value) == (approx(laplace, abs=0.005), approx(textbook, abs=5e-4))
+    assert (found.verdict, found.doubt) == (verdict, doubt)
+
+
+@needs_data
+def test_lewis_robinson_finds_no_growth_in_ntds():
+    assert trend_tests(textbook_log("ntds"))["lewis_robinson"].p_value == approx(0.198, abs=5e-4)
