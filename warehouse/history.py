@@ -26,6 +26,15 @@ class ShipDate:
 
 
 @dataclass(frozen=True)
+class Triage:
+    """How long after it is filed an issue comes to count as a failure. By default, at once."""
+
+    days: int = 0
+    settled_until: datetime | None = None  # failures filed after this are not all known yet
+    just_added: tuple[tuple[datetime, int], ...] = ()  # by the last export to days read before: about when, how many
+
+
+@dataclass(frozen=True)
 class IssueHistory:
     """The failures of a tracker, oldest first."""
 
@@ -45,6 +54,7 @@ class IssueHistory:
     ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)  # by version, also for those with no failure
     # Reports that only their resolution keeps from being failures, such as duplicates. They were open until then.
     dismissed: "IssueHistory | None" = None
+    triage: Triage = Triage()
 
     GROUPED: ClassVar = ("releases", "priority", "severity", "components", "labels")  # columns of `events`
     ATTRIBUTES: ClassVar = (*GROUPED, "is_open", "has_resolved_times", "time_precision")

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from tasks.analysis.series import WHOLE_PROJECT
-from tasks.settings.alerts import KINDS, ChartName, Kind
+from tasks.settings.alerts import KINDS, DrawnChart, Kind
 from warehouse.engine import Connection
 from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERTS
@@ -37,7 +37,7 @@ class Alert:
     kind: Kind
     opened_on: date
     message: str
-    chart: ChartName | None = None
+    chart: DrawnChart | None = None
     resolved_on: date | None = None
     resolved_run_id: str | None = None
     observed: float | None = None
@@ -54,6 +54,7 @@ class Alert:
     reopened_on: date | None = None
     acknowledged_at: datetime | None = None
     note: str | None = None
+    concentrated_in: str | None = None
 
     @property
     def is_open(self) -> bool:
@@ -75,6 +76,7 @@ class Watch:
     silent_from: float | None = None
     silence_limit: float | None = None
     daily_rate: float | None = None
+    triage_days: int | None = None
 
 
 def worst_first(alerts: Iterable[Alert]) -> list[Alert]:

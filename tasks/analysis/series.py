@@ -35,6 +35,17 @@ class Series:
     resolution: float = 0.0  # one tick of the source's clock; 0 where it is unknown
     life: Release | None = None  # a release's stage; None for the whole project, and for a bucket such as Backlog
     releases: tuple[Release, ...] = ()  # of the whole project: all of them, also those too small for a series
+    history: IssueHistory | None = None  # the whole project's, for what else is known of each failure
+    rows: NDArray[np.intp] | None = None  # the place in it of each of `times`
+
+    @property
+    def settled(self) -> float | None:
+        """Where triage lags: the time after which failures are not all known yet."""
+        until = self.history and self.history.triage.settled_until
+        if not until or self.origin is None:
+            return None
+        settled = (until.astimezone(self.origin.tzinfo) - self.origin) / timedelta(days=1)
+        return settled if settled < self.data.end else None
 
     @property
     def may_ship(self) -> bool:
@@ -54,11 +65,11 @@ class Series:
 
     def until(self, t: float) -> "Series":
         """A dated series as it was observed up to time t."""
-        assert self.times is not None and self.issue_ids is not None
+        assert self.times is not None and self.issue_ids is not None and self.rows is not None
         seen = self.times.times < t
         times = FailureTimes(self.times.times[seen], t)
         fitted, daily = _in_periods(times)
-        return replace(self, data=fitted, times=times, daily=daily, issue_ids=self.issue_ids[seen])
+        return replace(self, data=fitted, times=times, daily=daily, issue_ids=self.issue_ids[seen], rows=self.rows[seen])
 
 
 def end_of_day(day: date, zone: ZoneInfo) -> datetime:
@@ -157,7 +168,8 @@ def _dated(history: IssueHistory, settings: SeriesSettings, zone: ZoneInfo, end:
         times = FailureTimes(np.minimum(days, duration), duration)  # the hour repeats when the clocks go back
         fitted, daily = _in_periods(times)
         origin, resolution = midnight.replace(tzinfo=zone), history.resolution_seconds / 86400
-        return Series(release, fitted, times, daily, origin, history.issue_ids[rows], resolution)
+        ids = history.issue_ids[rows]
+        return Series(release, fitted, times, daily, origin, ids, resolution, history=history, rows=rows)
 
     if not seen.any():
         return []

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field
 from warehouse.settings import OneOrMany, Section
 
 ChartName = Literal["rate", "mean_value"]
+DrawnChart = Literal[ChartName, "rise", "severe"]  # the last two alert whenever `rate` does
 Kind = Literal["night_failed", "severe_surge", "surge", "rise", "project_failed", "stale_export", "lull"]
 KINDS: tuple[Kind, ...] = get_args(Kind)  # worst first
 WORSENINGS: tuple[Kind, ...] = ("severe_surge", "surge", "rise")  # the kinds that say that failures come too fast

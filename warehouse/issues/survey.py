@@ -23,6 +23,7 @@ from warehouse.issues.dismissed import history_of
 from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
 from warehouse.issues.merging import merge
 from warehouse.issues.rule import judge, stray_dates
+from warehouse.issues.triage import lag_of_untriaged
 from warehouse.settings import SourceSettings
 from warehouse.sources.files import SecretReader, SourceFile, source_files
 
@@ -47,7 +48,8 @@ class Judged:
         issues, resolved = self.issues, self.issues.particulars["resolved_at"]
         attributes = {name: issues[name] for name in IssueHistory.ATTRIBUTES}
         history = history_of(issues.ids, issues.created, resolved, attributes, self.reasons, self.vouched_until)
-        return replace(history, ship_dates=self.ship_dates)
+        triage = lag_of_untriaged(issues.created, self.reasons, self.vouched_until)
+        return replace(history, ship_dates=self.ship_dates, triage=triage)
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.issues.doubts import Extent
 from warehouse.issues.rule import stray_dates
 from warehouse.issues.survey import Judged, issues_of, merge_and_judge, only_logs, written_at
+from warehouse.issues.triage import Lateness
 from warehouse.settings import SourceSettings
 from warehouse.sources.files import SecretReader, SourceFile, source_files
 from warehouse.store.database import Store
@@ -80,7 +81,9 @@ def load_history(store: Store, project: str) -> History:
     memory = recall(store, project)
     vouched_until = None if memory.vouched_until is None else as_datetime(memory.vouched_until)
     history = load_failures(store, project, memory.stored_at or 0, vouched_until)
-    return replace(history, ship_dates=memory.ship_dates) if isinstance(history, IssueHistory) else history
+    if not isinstance(history, IssueHistory):
+        return history
+    return replace(history, ship_dates=memory.ship_dates, triage=memory.lateness.triage)
 
 
 @cache
@@ -136,7 +139,9 @@ def _store_changes(
         warnings.append(
             f"The export has {rows.num_rows:,} rows, in place of {before.issues:,}. Check that it is whole."
         )
-    now = replace(_summarised(now, content, rows), warnings=warnings, extents=extents)
+    if (now.judging, now.sources) != (before.judging, before.sources):  # what these add was not triaged late
+        now = replace(now, lateness=Lateness())
+    now = replace(_summarised(now, content, rows, written_at(files)), warnings=warnings, extents=extents)
     assert now.stored_at
     with store.transaction(EVENTS.name) as db:
         if before.stored_at:
@@ -192,13 +197,15 @@ def _doubt_stored(
         )
 
 
-def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table) -> Memory:
+def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table, written: datetime) -> Memory:
     digest, vouched_until = hashlib.sha256(), None
     arrays: list[np.typing.NDArray[Any]]
     if isinstance(content, Judged):
         failures, vouched_until = pc.sum(rows["is_failure"]).as_py() or 0, as_instant(content.vouched_until)
         history, memory = content.history, memory.with_ship_dates(content.ship_dates)
-        digest.update(repr((vouched_until, history.resolution_seconds)).encode())
+        lateness = memory.lateness.after(history.created.view("i8"), history.triage, history.vouched_until, written)
+        memory = replace(memory, lateness=lateness)
+        digest.update(repr((vouched_until, history.resolution_seconds, lateness.triage.settled_until)).encode())
         arrays = []
         for issues in filter(None, (history, history.dismissed)):
             groups = issues.releases, issues.priorities, issues.severities, issues.components, issues.labels

@@ -9,6 +9,7 @@ from typing import Self
 from warehouse.engine import Connection, literal
 from warehouse.history import ShipDate
 from warehouse.issues.doubts import Extent
+from warehouse.issues.triage import Lateness
 from warehouse.store.database import Store
 from warehouse.tables.events import EVENTS, INGESTS
 
@@ -28,6 +29,7 @@ class Memory:
     extents: Mapping[str, Extent] = field(default_factory=dict)  # by the hash of the content
     shipping: Mapping[str, Sequence[object]] = field(default_factory=dict)  # `ship_dates`, as JSON
     last_resolved: int | None = None
+    lateness: Lateness = field(default_factory=Lateness)
 
     @property
     def ship_dates(self) -> dict[str, ShipDate]:
@@ -57,7 +59,8 @@ def recall(store: Store, project: str) -> Memory:
         return Memory()
     kept = json.loads(found["memory"][0].as_py())
     try:
-        return Memory(**kept | {"extents": {key: Extent(**each) for key, each in kept.get("extents", {}).items()}})
+        extents = {key: Extent(**each) for key, each in kept.get("extents", {}).items()}
+        return Memory(**kept | {"extents": extents, "lateness": Lateness(**kept.get("lateness", {}))})
     except TypeError:  # written by another version
         return Memory(kept["stored_at"], kept["vouched_until"], kept["issues"])
 

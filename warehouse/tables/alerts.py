@@ -15,7 +15,7 @@ class AlertRow(SeriesKey):
         "'severe_surge', 'surge', 'rise', 'lull', 'stale_export', 'project_failed', or 'night_failed', whose project "
         "is ''.",
     ]
-    chart: Annotated[str | None, "The chart that showed a surge or a lull."]
+    chart: Annotated[str | None, "The chart that showed it: 'rate', 'rise', 'severe' or 'mean_value'."]
     opened_on: Annotated[date, "The day of data that opened it, or the run's date where the data have no day."]
     resolved_on: Annotated[date | None, "The day that its cause was seen to have ended. Null while it is open."]
     resolved_run_id: Annotated[str | None, "The run that resolved it."]
@@ -24,7 +24,7 @@ class AlertRow(SeriesKey):
     expected: Annotated[float | None, "The centre line there."]
     control_limit: Annotated[float | None, "The limit that it passed."]
     severity: Annotated[float, "Orders alerts of one kind: the higher, the further past the limit."]
-    issue_ids: Annotated[list[str], "The newest issues behind a surge, at most 50."]
+    issue_ids: Annotated[list[str], "The newest issues behind a surge or a rise, at most 50."]
     delivery: Annotated[
         str,
         "'sent', 'pending' (a destination still lacks it), 'no_destination', 'silenced', 'held' (by --no-alerts) or "
@@ -41,6 +41,11 @@ class AlertRow(SeriesKey):
     reopened_on: Annotated[date | None, "The last day on which a mended failure or a stale export came back."]
     acknowledged_at: Annotated[datetime | None, "When `srgm ack` marked it as seen."]
     note: Annotated[str | None, "The note given to `srgm ack`."]
+    concentrated_in: Annotated[
+        str | None,
+        "The component, release, label or priority that holds the excess, as in 'component: Broker'. Null if the "
+        "data point to none.",
+    ]
 
 
 class DeliveryRow(TypedDict):
@@ -72,6 +77,7 @@ class WatchRow(TypedDict):
     silent_from: Annotated[float | None, "The end of the last day with a failure, on the same scale."]
     silence_limit: Annotated[float | None, "Days without a failure from then that make a lull."]
     daily_rate: Annotated[float | None, "Failures expected a day at that time."]
+    triage_days: Annotated[int | None, "How long the project takes to mark a new issue as a failure."]
 
 
 ALERTS = Table.of("alerts", AlertRow, Keeps.STATE)

@@ -6,7 +6,7 @@ from scipy.stats import nbinom
 
 from srgm_lib import FailureCounts, FailureTimes, curve, fit, mean_value_chart, rate_chart
 from srgm_lib.charts.mean_value import _tick
-from srgm_lib.charts.rate import _quantiles
+from srgm_lib.charts.limits import quantiles
 
 HAYAKAWA = FailureTimes(np.loadtxt(Path(__file__).parents[3] / "flows/demo/data/hayakawa.csv", skiprows=1) / 10)
 STEADY = curve("constant_rate", rate=1)
@@ -161,7 +161,7 @@ def test_the_limits_are_exact_quantiles(chance):
     rng = np.random.default_rng(8)
     mean, dispersion = 10 ** rng.uniform(-2, 5, 500), 1 + 10 ** rng.uniform(-1.3, 2, 500)
     exact = nbinom.ppf(chance, mean / (dispersion - 1), 1 / dispersion)
-    assert np.array_equal(_quantiles(chance, mean, dispersion, np.zeros(500)), exact)
+    assert np.array_equal(quantiles(chance, mean, dispersion, np.zeros(500)), exact)
 
 
 def test_short_and_empty_data_give_charts_without_breaches():
