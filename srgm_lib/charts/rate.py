@@ -121,7 +121,8 @@ def _gross_limits(
     totals, first = np.append(0, counts.cumsum()), np.maximum(taught + 1 - GROSS_PAST * window, 0)
     usual = (totals[taught + 1] - totals[first]) / (edges[taught + 1] - edges[first]) * spans
     least = np.maximum(GROSS_COUNT, GROSS_RATIO * usual)
-    return np.ceil(usual + (least - usual) * margin(sensitivity) - 1e-9) - 1
+    limits: Floats = np.ceil(usual + (least - usual) * margin(sensitivity) - 1e-9) - 1
+    return limits
 
 
 def _sittings(

@@ -121,7 +121,7 @@ def _expected(days: Floats, baseline: Baseline, taught: Integers, ends: Integers
     A project that has been growing is expected to go on: its rate is taken as a power of its age (the Crow-AMSAA
     model), with the benefit of one standard error. That matters in its first two years, and little afterwards.
     """
-    ages, seen = np.arange(len(days)) + 0.5, days.cumsum() + 1
+    ages, seen = np.arange(len(days), dtype=np.float64) + 0.5, days.cumsum() + 1
     shape = seen / ((seen - 1) * np.log(ages + 0.5) - np.cumsum(days * np.log(ages)) + 1)
     power = np.clip(shape * (1 + 1 / np.sqrt(seen)) - 1, 0, STEEPEST_GROWTH)
     age_of_mean = fading_sums(ages, HALF_LIFE) / fading_sums(np.ones(len(days)), HALF_LIFE)

@@ -55,6 +55,7 @@ class Alert:
     acknowledged_at: datetime | None = None
     note: str | None = None
     concentrated_in: str | None = None
+    pause_days: int | None = None
 
     @property
     def is_open(self) -> bool:

@@ -69,7 +69,9 @@ class Series:
         seen = self.times.times < t
         times = FailureTimes(self.times.times[seen], t)
         fitted, daily = _in_periods(times)
-        return replace(self, data=fitted, times=times, daily=daily, issue_ids=self.issue_ids[seen], rows=self.rows[seen])
+        return replace(
+            self, data=fitted, times=times, daily=daily, issue_ids=self.issue_ids[seen], rows=self.rows[seen]
+        )
 
 
 def end_of_day(day: date, zone: ZoneInfo) -> datetime:

@@ -80,7 +80,7 @@ class Lateness:
         # An export of failures alone ends at the newest that has been triaged. A much later file is only a copy.
         taken_at = written if 0 < written - vouched < LONGEST_LAG * DAY else vouched
         seen = _by_age(failures, taken_at)[:LONGEST_LAG].tolist()
-        untriaged = own.days, own.settled_until and as_instant(own.settled_until)
+        untriaged = own.days, as_instant(own.settled_until) if own.settled_until else None
         if self.taken_at is None or taken_at < self.taken_at:
             return Lateness(*untriaged, taken_at, seen)
         added = np.maximum(_by_age(failures, self.taken_at)[:LONGEST_LAG] - self.seen, 0)

@@ -46,6 +46,7 @@ class AlertRow(SeriesKey):
         "The component, release, label or priority that holds the excess, as in 'component: Broker'. Null if the "
         "data point to none.",
     ]
+    pause_days: Annotated[int | None, "The days without a breach that end it: 7, or 14 while it is a rise."]
 
 
 class DeliveryRow(TypedDict):

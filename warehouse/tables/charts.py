@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated
 
-from warehouse.tables.definition import SeriesKey, Table
+from warehouse.tables.definition import Keeps, SeriesKey, Table
 
 
 class ChartPointRow(SeriesKey):

@@ -5,8 +5,8 @@ import pytest
 from scipy.stats import nbinom
 
 from srgm_lib import FailureCounts, FailureTimes, curve, fit, mean_value_chart, rate_chart
-from srgm_lib.charts.mean_value import _tick
 from srgm_lib.charts.limits import quantiles
+from srgm_lib.charts.mean_value import _tick
 
 HAYAKAWA = FailureTimes(np.loadtxt(Path(__file__).parents[3] / "flows/demo/data/hayakawa.csv", skiprows=1) / 10)
 STEADY = curve("constant_rate", rate=1)
