@@ -15,6 +15,19 @@ from warehouse.errors import UserError
 Days = NDArray[np.float64]
 _PACKAGED = files("flows.demo") / "data"
 _WEEKDAY_WEIGHT = np.array([1.25, 1.25, 1.25, 1.25, 1.2, 0.4, 0.4])
+_PRIORITIES = {"Blocker": 0.02, "Critical": 0.06, "Major": 0.57, "Minor": 0.35}
+_COMPONENTS = {"API": 0.15, "Front end": 0.4, "Storage": 0.25, "Jobs": 0.2}
+_COLUMNS = (
+    "Summary",
+    "Issue key",
+    "Issue Type",
+    "Status",
+    "Resolution",
+    "Priority",
+    "Component/s",
+    "Created",
+    "Resolved",
+)
 
 
 @dataclass(frozen=True)
@@ -23,14 +36,16 @@ class Simulation:
     days: int
     rate: Callable[[Days], Days]  # bugs a day
     seed: int
-    surge: int = 0  # extra bugs in the last four days
+    fix_days: float  # the median time to fix a bug
+    never_fixed: float = 0  # the share of bugs
+    surge: int = 0  # extra bugs in the last four days, all in the first component
 
 
 SIMULATIONS = (
-    Simulation("checkout", 540, lambda day: np.full_like(day, 0.9), seed=1, surge=19),
-    Simulation("mobile-app", 210, lambda day: 420 * 0.014 * np.exp(-0.014 * day), seed=2),
-    Simulation("search", 720, lambda day: np.full_like(day, 1.7), seed=6),
-    Simulation("billing", 420, lambda day: 0.25 + day / 400, seed=4),
+    Simulation("checkout", 540, lambda day: np.full_like(day, 0.9), seed=1, fix_days=6, never_fixed=0.02, surge=19),
+    Simulation("mobile-app", 210, lambda day: 420 * 0.014 * np.exp(-0.014 * day), seed=2, fix_days=7),
+    Simulation("search", 720, lambda day: np.full_like(day, 1.7), seed=6, fix_days=9),
+    Simulation("billing", 420, lambda day: 0.25 + day / 400, seed=4, fix_days=12, never_fixed=0.3),
 )
 
 
@@ -74,12 +89,23 @@ def _write_export(path: Path, simulation: Simulation, today: date) -> None:
     )
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(["Summary", "Issue key", "Issue Type", "Status", "Resolution", "Created"])
+        writer.writerow(_COLUMNS)
         for number, (created, kind, resolution) in enumerate(issues, start=1):
-            state = (
-                ("Open", "")
-                if resolution != "Duplicate" and (last_day - created.date()).days < 10
-                else ("Closed", resolution)
-            )
+            priority, component = (rng.choice([*each], p=[*each.values()]) for each in (_PRIORITIES, _COMPONENTS))
+            if (last_day - created.date()).days < 4 and rng.random() < simulation.surge / (simulation.surge + 4):
+                component = next(iter(_COMPONENTS))
+            resolved = created + _time_open(simulation, priority, resolution, rng)
+            is_open = resolved > issues[-1][0]
+            state = ("Open", "") if is_open else ("Closed", resolution)
+            times = (f"{created:%d/%b/%y %I:%M %p}", "" if is_open else f"{resolved:%d/%b/%y %I:%M %p}")
             key = f"{simulation.name[:4].upper()}-{number}"
-            writer.writerow(["Simulated issue", key, kind, *state, f"{created:%d/%b/%y %I:%M %p}"])
+            writer.writerow(["Simulated issue", key, kind, *state, priority, component, *times])
+
+
+def _time_open(simulation: Simulation, priority: str, resolution: str, rng: np.random.Generator) -> timedelta:
+    if resolution == "Duplicate":
+        return timedelta()
+    if priority in ("Blocker", "Critical"):
+        return timedelta(days=simulation.fix_days / 2 * rng.lognormal(0, 0.9))
+    never = rng.random() < simulation.never_fixed
+    return timedelta(days=simulation.days if never else simulation.fix_days * rng.lognormal(0, 0.9))

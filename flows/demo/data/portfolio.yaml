@@ -4,7 +4,9 @@ schedule: {cron: "0 2 * * *", timezone: UTC}
 
 # With no URL, alerts are stored, logged and shown. To have them sent as well:
 # alerts:
-#   urls: ["${SLACK_URL}"]
+#   urls:
+#     - ${SLACK_URL}
+#     - {url: "${PAYMENTS_URL}", tags: {team: payments}, kinds: [surge, weekly]}  # `srgm digest` shows the weekly one
 
 defaults:
   stale_after: never  # nobody refreshes the demo's exports
@@ -14,7 +16,7 @@ projects:
   - name: simulated-checkout  # steady, until a surge in its last days
     source: demo-exports/simulated-checkout.csv
     tags: {team: payments, data: simulated}
-  - name: simulated-billing  # slowly getting worse
+  - name: simulated-billing  # slowly getting worse, with a growing backlog
     source: demo-exports/simulated-billing.csv
     tags: {team: payments, data: simulated}
   - name: simulated-search  # steady
