@@ -18,6 +18,7 @@ NINETY_PERCENT = 1.645  # standard deviations
 LEVEL_HALF_LIFE = 90  # days, of the level of arrivals that a team is used to
 STEADINESS = 0.75  # the share of a swing from that level, in logarithms, that the team takes up
 MOST_STEADYING = 1.5  # as a factor
+TAILING_OFF = 0.5  # the arrivals of the fourth quarter ahead, as a share of the first one's
 NEW_DOUBT = 2  # times the doubt of the arrivals, since the share of them that stays is in doubt too
 SLOWING, QUICKENING = 0.3, 0.4  # the relative error of the closings, each way
 CLEAN_UP = 0.05  # the share of the old reports that a quarter's clean-ups may take, as a standard deviation
@@ -107,8 +108,11 @@ def _reports_for_each_failure(reports: Lifecycles) -> float:
 
 def _steadying(reports: Lifecycles, arrivals: Arrivals) -> float:
     """Teams fix more when more arrives, and less when less does. So what stays open follows the level of months."""
+    first, *_, last = np.diff(np.interp(QUARTER * np.arange(5), AHEAD, arrivals.middle))
+    if last < TAILING_OFF * first:  # failures are running out, which is no swing
+        return 1.0
     fading = np.log(2) / LEVEL_HALF_LIFE
     observed = -np.expm1(-fading * max(reports.end - reports.filed.min(initial=reports.end), 1)) / fading
     level = _weights(reports, LEVEL_HALF_LIFE) @ ~reports.dismissed / observed
-    ahead = np.interp(QUARTER, AHEAD, arrivals.middle) / QUARTER
+    ahead = first / QUARTER
     return float(np.clip((level / max(ahead, 1e-9)) ** STEADINESS, 1 / MOST_STEADYING, MOST_STEADYING))

@@ -6,12 +6,20 @@ from warehouse import tables
 from warehouse.tables.definition import Keeps
 from warehouse.tables.forecasts import RELEASE_ADVICE
 from warehouse.tables.runs import RUNS
-from warehouse.views import history, verdicts
+from warehouse.views import history, teams, verdicts, week
 from warehouse.views.definition import View
 from warehouse.views.forecasts import FORECAST_OUTCOMES
 from warehouse.views.portfolio import PORTFOLIO
 
-DERIVED: tuple[View, ...] = (PORTFOLIO, verdicts.RELEASES, FORECAST_OUTCOMES, *history.VIEWS)
+DERIVED: tuple[View, ...] = (
+    PORTFOLIO,
+    teams.PROJECT_TAGS,
+    teams.PORTFOLIO_BY_TAG,
+    week.WEEKLY_CHANGES,
+    verdicts.RELEASES,
+    FORECAST_OUTCOMES,
+    *history.VIEWS,
+)
 
 
 def all_views(scan: Callable[[str], str]) -> Iterator[View]:

@@ -55,6 +55,10 @@ class PortfolioRow(TypedDict):
     t_release_upper: Annotated[float | None, "The late end. Null beside a time if the target may never be reached."]
     open_alerts: Annotated[int, "Alerts that are not resolved."]
     open_alert_kinds: Annotated[list[str], "Their kinds."]
+    recent_span: Annotated[float | None, "The time that `recent_failures` covers: days, or the log's unit."]
+    open_failures: Annotated[int | None, "Failures that are open. Null if the source has no resolved times."]
+    open_severe: Annotated[int | None, "The severe ones among them. Null too if the source does not rank its issues."]
+    backlog_direction: Annotated[str | None, "'growing', 'steady' or 'shrinking' over the next 91 days."]
 
 
 _TREND_SENTENCES = ", ".join(
@@ -69,7 +73,8 @@ with trend as (
         any_value(verdict) filter (test = 'laplace_recent') as recent_trend
     from latest_trend_tests where release = 'all' group by project
 ), recent as (
-    select project, arg_max(failures, point) as recent_failures, arg_max(cl, point) as recent_expected
+    select project, arg_max(failures, point) as recent_failures, arg_max(cl, point) as recent_expected,
+        arg_max(span, point) as recent_span
     from latest_chart_points where release = 'all' and chart = 'rate' group by project
 ), chosen as (
     select project, model, remaining_faults, remaining_lower, remaining_upper,
@@ -82,6 +87,11 @@ with trend as (
     select project, verdict, release_date, release_date_lower, release_date_upper,
         t_release, t_release_lower, t_release_upper
     from latest_release_advice where release = 'all' and headline
+), backlog as (
+    select project, any_value(direction) as backlog_direction,
+        any_value(open_now) filter (scope = 'all') as open_failures,
+        any_value(open_now) filter (scope = 'severe') as open_severe
+    from latest_backlogs where release = 'all' group by project
 ), alerting as (
     select project, count(*) as open_alerts, list(distinct kind order by kind) as kinds,
         max(severity) filter (kind = 'surge') as severity,
@@ -105,6 +115,7 @@ with trend as (
     from latest_project_runs
     left join trend using (project) left join recent using (project) left join chosen using (project)
     left join outlook using (project) left join advice using (project) left join alerting using (project)
+    left join backlog using (project)
     join (values {_TREND_SENTENCES}) as worded(whole, lately, sentence)
         on whole = coalesce(trend.trend, '') and lately = coalesce(recent_trend, '')
 )
@@ -132,7 +143,8 @@ select project, health,
     verdict as release_verdict, release_date, release_date_lower, release_date_upper,
     t_release, t_release_lower, t_release_upper,
     coalesce(open_alerts, 0) as open_alerts,
-    coalesce(kinds, []) as open_alert_kinds
+    coalesce(kinds, []) as open_alert_kinds,
+    recent_span, open_failures, open_severe, backlog_direction
 from judged order by priority
 """
 
