@@ -9,13 +9,22 @@ from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
 from cronsim import CronSim, CronSimError
-from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    PrivateAttr,
+    field_validator,
+    model_validator,
+)
 
 from tasks.settings.alerts import AlertSettings
 from tasks.settings.analysis import AnalysisSettings
 from tasks.settings.links import Heartbeat, IssueUrl, ReportUrl
 from warehouse.errors import UserError
-from warehouse.settings import OneOrMany, Section, SourceSettings, Timezone
+from warehouse.settings import OneOrMany, Section, SourceSettings, Timezone, TrackerSettings
 
 LONGEST_NAME = 200
 MOST_KEPT_DAYS = 36_500
@@ -53,6 +62,15 @@ class Project(AnalysisSettings, SourceSettings):
     alerts: AlertSettings = AlertSettings()
     issue_url: IssueUrl | None = None
     formerly: OneOrMany[Annotated[str, AfterValidator(_plain_name)]] = ()
+
+    @field_validator("tracker")
+    @classmethod
+    def _has_a_connector(cls, tracker: TrackerSettings | None) -> TrackerSettings | None:
+        if tracker:
+            from warehouse.sources.trackers.access import connector_for
+
+            connector_for(tracker)
+        return tracker
 
     @property
     def zone(self) -> ZoneInfo:

@@ -63,9 +63,13 @@ def doubt_issues(issues: Issues, reasons: Coded, rule: FailureRule, zone: ZoneIn
     if not len(issues):
         yield "The export has no issues. Check the search that it was made from."
         return
-    failures = reasons.where(lambda reason: reason is None)
     yield from _filtered(issues)
     yield from _gaps(issues, zone)
+    yield from doubt_failures(issues, reasons, rule, zone)
+
+
+def doubt_failures(issues: Issues, reasons: Coded, rule: FailureRule, zone: ZoneInfo) -> Iterator[str]:
+    failures = reasons.where(lambda reason: reason is None)
     yield from _bulk_days(issues.created[failures], zone)
     yield from _unmatched(issues, rule, bool(failures.any()))
     if (stray := reasons.where(lambda reason: reason == STRAY_DATE)).any():
@@ -111,9 +115,9 @@ def _gaps(issues: Issues, zone: ZoneInfo) -> Iterator[str]:
             yield f"No export covers the time from {start} to {end}, so it reads as quiet. Export that time too."
 
 
-def doubt_every_row(issues: Issues, files: Sequence[Extent], rule: FailureRule) -> Iterator[str]:
+def doubt_every_row(issues: Issues, only_bugs: bool, rule: FailureRule) -> Iterator[str]:
     """The default rule's last resort is right for a list of bugs, but most trackers hold other work too."""
-    if rule.types is not None or rule.labels is not None or all(file.only_bugs for file in files):
+    if rule.types is not None or rule.labels is not None or only_bugs:
         return
     types = {fold(name) for name in tally(issues["issue_type"])}
     if not tally(issues["labels"]) and not types & BUG_TYPES and (not types or types & {*SILENT_TYPES}):

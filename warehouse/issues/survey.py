@@ -1,73 +1,35 @@
 """What a project's exports amount to, once they are merged and the failure rule is applied."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
-from warehouse.coded import Coded
 from warehouse.errors import ExportError
 from warehouse.exports.fields.instants import as_datetime
-from warehouse.exports.fields.ship_dates import merged_ship_dates
 from warehouse.exports.fields.words import listed
 from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log, merge_logs
 from warehouse.exports.reading import Export
-from warehouse.history import History, IssueHistory, ShipDate
-from warehouse.issues.dismissed import history_of
 from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
+from warehouse.issues.judged import Judged as Judged
+from warehouse.issues.judged import Survey as Survey
 from warehouse.issues.merging import merge
 from warehouse.issues.rule import judge, stray_dates
-from warehouse.issues.triage import lag_of_untriaged
 from warehouse.settings import SourceSettings
-from warehouse.sources.files import SecretReader, SourceFile, source_files
-
-
-@dataclass(frozen=True)
-class Judged:
-    issues: Issues
-    reasons: Coded  # None for a failure
-    vouched_until: datetime
-    warnings: tuple[str, ...]
-    ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)
-
-    def with_ship_dates_of(self, exports: Iterable[Export]) -> "Judged":
-        return replace(self, ship_dates=merged_ship_dates(export.ship_dates for export in exports))
-
-    @cached_property
-    def is_failure(self) -> NDArray[np.bool_]:
-        return self.reasons.where(lambda reason: reason is None)
-
-    @property
-    def history(self) -> IssueHistory:
-        issues, resolved = self.issues, self.issues.particulars["resolved_at"]
-        attributes = {name: issues[name] for name in IssueHistory.ATTRIBUTES}
-        history = history_of(issues.ids, issues.created, resolved, attributes, self.reasons, self.vouched_until)
-        triage = lag_of_untriaged(issues.created, self.reasons, self.vouched_until)
-        return replace(history, ship_dates=self.ship_dates, triage=triage)
-
-
-@dataclass(frozen=True)
-class Survey:
-    """The sources as they are now, with nothing stored taken into account."""
-
-    exports: Sequence[tuple[str, Export]]  # by name
-    content: Judged | Log
-    written_at: datetime
-    warnings: tuple[str, ...]
-
-    @property
-    def history(self) -> History:
-        return self.content.history if isinstance(self.content, Judged) else self.content
+from warehouse.sources.credentials import SecretReader
+from warehouse.sources.files import SourceFile, source_files
+from warehouse.sources.hosts import Hosts
 
 
 def survey(settings: SourceSettings, home: Path, secrets: SecretReader | None = None) -> Survey:
-    with source_files(settings, home, secrets) as files:
+    if settings.tracker:
+        from warehouse.issues.tracked import survey_tracker
+
+        return survey_tracker(settings, home, secrets)
+    with source_files(settings, home, secrets, Hosts()) as files:
         exports = [(file.name, file.read(settings)) for file in files]
     extents = [Extent.of(export, name if len(files) > 1 else None) for name, export in exports]
     content: Judged | Log | None = only_logs(exports)
@@ -112,7 +74,7 @@ def merge_and_judge(
     reasons = judge(issues, settings.failures, zone)
     doubts = (
         *doubt_extent(extents, len(issues)),
-        *(doubt_every_row(issues, extents, settings.failures) if len(issues) else ()),
+        *(doubt_every_row(issues, all(each.only_bugs for each in extents), settings.failures) if len(issues) else ()),
         *doubt_issues(issues, reasons, settings.failures, zone),
     )
     return Judged(issues, reasons, _vouched_until(issues, zone) or written, (*merged.warnings, *doubts))

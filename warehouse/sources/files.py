@@ -16,7 +16,7 @@ from warehouse.errors import ExportError
 from warehouse.exports.fields.words import tidy
 from warehouse.exports.reading import Export, check_size, read_export, unreadable
 from warehouse.settings import SourceSettings, is_url, shown_source
-from warehouse.sources.credentials import SecretReader as SecretReader
+from warehouse.sources.credentials import SecretReader
 from warehouse.sources.hosts import Hosts
 
 _UNFINISHED = re.compile(r"^~\$|\.(part|partial|tmp|crdownload)$")  # a spreadsheet's lock, or a download under way
@@ -45,7 +45,7 @@ class SourceFile:
 
 @contextmanager
 def source_files(
-    settings: SourceSettings, home: Path, secrets: SecretReader | None, hosts: Hosts | None = None
+    settings: SourceSettings, home: Path, secrets: SecretReader | None, hosts: Hosts
 ) -> Iterator[list[SourceFile]]:
     """In the order of the setting, a pattern's matches oldest first. Downloads last for the block."""
     with ExitStack() as stack:
@@ -53,7 +53,7 @@ def source_files(
         for source in settings.source:
             if is_url(source):
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="srgm-"))
-                files.append(_downloaded(source, Path(folder, "export"), settings, home, secrets, hosts or Hosts()))
+                files.append(_downloaded(source, Path(folder, "export"), settings, home, secrets, hosts))
             else:
                 files += _matches(source, home)
         yield list({file.path: file for file in files}.values())

@@ -20,7 +20,7 @@ from warehouse.errors import ExportError
 from warehouse.exports.fields.limits import in_units
 from warehouse.settings import HttpSettings
 from warehouse.sources.credentials import Credential
-from warehouse.sources.faults import Declined, SignedOut, Unavailable, answered
+from warehouse.sources.faults import TOKEN_IGNORED, Declined, NotTheApi, SignedOut, Unavailable, answered
 from warehouse.sources.hosts import EVERYONE, Host
 from warehouse.sources.waits import UNSTATED_WAIT, asked_wait, is_rate_limit, says_rate_limit
 
@@ -31,7 +31,6 @@ _ERROR_BYTES = 2**16  # of an error's body; enough to tell which error it is
 _PASSING = {408, 500, 502, 503, 504}
 _GATEWAY_DOWN = {502, 503, 504}
 _LOGIN = re.compile(r"(?i)/_?(log.?in|log.?on|sign.?in|sso|saml2?|oauth2?|authorize)(?![\w-])")
-LOGIN_PAGE = "it leads to a login page"
 
 _requesting: ContextVar[bool] = ContextVar("requesting", default=False)
 for _name in ("httpx", "httpcore.connection", "httpcore.http11", "httpcore.proxy"):
@@ -172,9 +171,7 @@ class Session:
         # Jira answers a dead token with 200 and what anybody may see. Only these headers tell.
         refused = re.search("AUTHENTICATED_FAILED|AUTHENTICATION_DENIED", headers.get("x-seraph-loginreason", ""))
         if status != 429 and self.credential and (refused or headers.get("x-ausername") == "anonymous"):
-            raise SignedOut("the server did not accept the token")
-        if status == 401:
-            raise SignedOut(answered(status))
+            raise SignedOut(TOKEN_IGNORED)
         if status not in (200, 203):  # Azure DevOps sends its login page as 203, which the reader then names
             body = b""
             for chunk in self._body(response, bounds):
@@ -183,7 +180,7 @@ class Session:
             if is_rate_limit(status, headers, body):
                 first_wait = UNSTATED_WAIT if says_rate_limit(body) else 1
                 raise _TryAgain(f"{answered(status)} for its rate limit", wait, first_wait, limited=True)
-            raise Declined(status, body)
+            raise (SignedOut if status == 401 else Declined)(answered(status), status, headers, body)
         if wait and wait > LONGEST_WAIT:
             self.host.close(self.credential.account, "the server's rate limit is used up. Run again later.")
         elif wait:
@@ -192,7 +189,7 @@ class Session:
     def _redirected(self, url: httpx.URL, location: str) -> httpx.URL:
         target = url.join(location)
         if _LOGIN.search(target.path):
-            raise SignedOut(LOGIN_PAGE)
+            raise NotTheApi("it leads to a login page")
         if url.scheme == "https" and target.scheme != "https":
             raise ExportError("it redirects from https to an unencrypted address, which is not followed.")
         if self.is_home(target):

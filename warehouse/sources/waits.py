@@ -35,8 +35,9 @@ def server_time(headers: httpx.Headers) -> datetime | None:
 
 
 def _until(text: str, headers: httpx.Headers) -> float | None:
-    moment = _moment(text)
-    return moment and max((moment - (server_time(headers) or datetime.now(UTC))).total_seconds(), 0)
+    if not (moment := _moment(text)):
+        return None
+    return max((moment - (server_time(headers) or datetime.now(UTC))).total_seconds(), 0)
 
 
 def _moment(text: str) -> datetime | None:

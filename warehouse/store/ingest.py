@@ -1,13 +1,11 @@
-"""Merge a project's exports into the event store, and read its failures back."""
+"""Merge a project's exports, or its tracker's changes, into the event store, and read its failures back."""
 
 import hashlib
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -15,23 +13,26 @@ import pyarrow.compute as pc
 
 import warehouse.exports
 import warehouse.issues
+import warehouse.sources.trackers
 from warehouse.errors import ExportError
-from warehouse.exports.fields.instants import as_datetime, as_instant
+from warehouse.exports.fields.instants import as_datetime
 from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.words import counted, listed
 from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
-from warehouse.history import History, IssueHistory, TimeLog
+from warehouse.history import History, IssueHistory
 from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.issues.doubts import Extent
 from warehouse.issues.rule import stray_dates
 from warehouse.issues.survey import Judged, issues_of, merge_and_judge, only_logs, written_at
-from warehouse.issues.triage import Lateness
 from warehouse.settings import SourceSettings
-from warehouse.sources.files import SecretReader, SourceFile, source_files
+from warehouse.sources.credentials import SecretReader
+from warehouse.sources.files import SourceFile, source_files
+from warehouse.sources.hosts import Hosts
+from warehouse.store.committing import MERGING, summarised, write_events
 from warehouse.store.database import Store
-from warehouse.store.event_rows import delete_events, event_rows, insert_events, load_failures, load_issues
+from warehouse.store.event_rows import event_rows, load_failures, load_issues
 from warehouse.store.ingest_memory import Memory, recall, remember
 from warehouse.tables.events import EVENTS
 
@@ -46,33 +47,38 @@ class Ingested:
     issues: int
     failures: int
     vouched_until: datetime | None  # None for an undated log
-    written_at: datetime  # when the newest file was written, or a URL fetched
+    written_at: datetime  # when the newest file was written, or an address or a tracker read
     warnings: tuple[str, ...] = ()
     last_resolved: datetime | None = None
 
 
 def ingest(
-    store: Store, project: str, settings: SourceSettings, home: Path, secrets: SecretReader | None = None
+    store: Store,
+    project: str,
+    settings: SourceSettings,
+    home: Path,
+    secrets: SecretReader | None = None,
+    hosts: Hosts | None = None,
 ) -> Ingested:
-    """Merge the exports, whose paths are relative to `home`. On an ExportError the stored events stay as they were."""
-    before = recall(store, project)
-    with source_files(settings, home, secrets) as files:
-        hashes = {file.stamp: before.hashes.get(file.stamp) or file.content_hash() for file in files}
-        now = replace(
-            before,
-            reading=f"{settings.read_with} {_program()}",
-            judging=settings.model_dump_json(include={"failures", "snapshot"}),
-            sources=list(settings.shown_sources),
-            hashes=hashes,
-        )
-        if (now.reading, now.judging, {*hashes.values()}) != (before.reading, before.judging, {*before.extents}):
-            now = _store_changes(store, project, settings, files, before, now)
-        elif now != before:
-            with store.transaction() as db:
-                remember(db, project, now)
+    """Paths are relative to `home`. On an ExportError the stored events stay as they were."""
+    before, hosts = recall(store, project), hosts or Hosts()
+    now = replace(
+        before,
+        reading=f"{settings.read_with} {_program()}",
+        judging=settings.model_dump_json(include={"failures", "snapshot"}),
+        sources=list(settings.shown_sources),
+    )
+    if settings.tracker:
+        from warehouse.store.tracker_ingest import ingest_tracker
+
+        now = ingest_tracker(store, project, settings, before, now, home, secrets, hosts)
+        written = as_datetime(now.vouched_until or 0)
+    else:
+        with source_files(settings, home, secrets, hosts) as files:
+            now, written = _ingest_files(store, project, settings, files, before, now), written_at(files)
     vouched_until = None if now.vouched_until is None else as_datetime(now.vouched_until)
     last_resolved = None if now.last_resolved is None else as_datetime(now.last_resolved)
-    written, warnings = written_at(files), tuple(now.warnings)
+    warnings = tuple(now.warnings)
     return Ingested(now.history_revision, now.issues, now.failures, vouched_until, written, warnings, last_resolved)
 
 
@@ -89,10 +95,25 @@ def load_history(store: Store, project: str) -> History:
 @cache
 def _program() -> str:
     """A new version of the readers reads every file again."""
-    folders = [Path(package.__path__[0]) for package in (warehouse.exports, warehouse.issues)]
+    folders = [
+        Path(package.__path__[0]) for package in (warehouse.exports, warehouse.issues, warehouse.sources.trackers)
+    ]
     paths = sorted(path for folder in folders for ending in ("py", "toml") for path in folder.rglob(f"*.{ending}"))
     code = b"".join(path.read_bytes() for path in paths) + repr(ISSUE_FIELDS).encode()
     return hashlib.sha256(code).hexdigest()[:16]
+
+
+def _ingest_files(
+    store: Store, project: str, settings: SourceSettings, files: Sequence[SourceFile], before: Memory, now: Memory
+) -> Memory:
+    now = replace(now, hashes={file.stamp: before.hashes.get(file.stamp) or file.content_hash() for file in files})
+    if (now.reading, now.judging, {*now.hashes.values()}) != (before.reading, before.judging, {*before.extents}):
+        with MERGING:
+            return _store_changes(store, project, settings, files, before, now)
+    if now != before:
+        with store.transaction() as db:
+            remember(db, project, now)
+    return now
 
 
 def _merged(
@@ -139,16 +160,9 @@ def _store_changes(
         warnings.append(
             f"The export has {rows.num_rows:,} rows, in place of {before.issues:,}. Check that it is whole."
         )
-    if (now.judging, now.sources) != (before.judging, before.sources):  # what these add was not triaged late
-        now = replace(now, lateness=Lateness())
-    now = replace(_summarised(now, content, rows, written_at(files)), warnings=warnings, extents=extents)
-    assert now.stored_at
+    now = summarised(before, replace(now, warnings=warnings, extents=extents), content, written_at(files))
     with store.transaction(EVENTS.name) as db:
-        if before.stored_at:
-            delete_events(db, project, before.stored_at)
-        insert_events(db, project, now.stored_at, rows)
-        remember(db, project, now, first_time=before.stored_at is None)
-    return now
+        return write_events(db, project, rows, now)
 
 
 def _labelled(
@@ -195,38 +209,3 @@ def _doubt_stored(
             f"`source` no longer names {listed(dropped)}, but its {counted(len(stored), 'stored issue')} still count. "
             "If it was the wrong export, set `snapshot: true` to drop them."
         )
-
-
-def _summarised(memory: Memory, content: Judged | Log, rows: pa.Table, written: datetime) -> Memory:
-    digest, vouched_until = hashlib.sha256(), None
-    arrays: list[np.typing.NDArray[Any]]
-    if isinstance(content, Judged):
-        failures, vouched_until = pc.sum(rows["is_failure"]).as_py() or 0, as_instant(content.vouched_until)
-        history, memory = content.history, memory.with_ship_dates(content.ship_dates)
-        lateness = memory.lateness.after(history.created.view("i8"), history.triage, history.vouched_until, written)
-        memory = replace(memory, lateness=lateness)
-        digest.update(repr((vouched_until, history.resolution_seconds, lateness.triage.settled_until)).encode())
-        arrays = []
-        for issues in filter(None, (history, history.dismissed)):
-            groups = issues.releases, issues.priorities, issues.severities, issues.components, issues.labels
-            digest.update("\n".join([repr(list(map(list, groups))), *issues.issue_ids]).encode())
-            arrays += [issues.created, *(rows for group in groups for rows in group.values())]
-            arrays += [array for array in (issues.resolved, issues.is_open) if array is not None]
-        memory = replace(memory, last_resolved=pc.max(content.issues.particulars["resolved_at"]).value)
-    elif isinstance(content, TimeLog):
-        failures, arrays = len(content.times), [content.times]
-    else:
-        failures = int(content.counts.sum())
-        arrays = [content.period_ends, content.counts, *([] if content.effort is None else [content.effort])]
-        arrays += content.activities.values()
-        digest.update("\n".join(content.activities).encode())
-    for array in arrays:
-        digest.update(b"%d:" % len(array) + array.tobytes())
-    return replace(
-        memory,
-        stored_at=time.time_ns() // 1000,
-        vouched_until=vouched_until,
-        issues=rows.num_rows,
-        failures=failures,
-        revision=digest.hexdigest()[:32],
-    )

@@ -30,6 +30,8 @@ class Memory:
     shipping: Mapping[str, Sequence[object]] = field(default_factory=dict)  # `ship_dates`, as JSON
     last_resolved: int | None = None
     lateness: Lateness = field(default_factory=Lateness)
+    cursor: int | None = None  # the tracker has been read up to this time
+    listed_at: int | None = None  # when its last full listing ended
 
     @property
     def ship_dates(self) -> dict[str, ShipDate]:

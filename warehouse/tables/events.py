@@ -45,4 +45,16 @@ INGESTS = Table(
     Keeps.PRIVATE,
 )
 
-TABLES = (EVENTS, INGESTS)
+TRACKER_PAGES = Table(
+    "tracker_pages",
+    "The pages of a tracker's unfinished reads, from which the next night goes on.",
+    (
+        PROJECT,
+        Column("read", "VARCHAR", "The tracker, and the time that the read is from."),
+        Column("number", "BIGINT", "The place of these pages in the read."),
+        Column("part", "VARCHAR", "Their issues, and where the next page begins, as JSON."),
+    ),
+    Keeps.PRIVATE,
+)
+
+TABLES = (EVENTS, INGESTS, TRACKER_PAGES)

@@ -1,0 +1,1 @@
+"""Reading a project straight from its tracker."""

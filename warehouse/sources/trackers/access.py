@@ -1,0 +1,89 @@
+"""Signing in to a tracker, and putting its faults into words."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+
+from warehouse.errors import ExportError
+from warehouse.settings import HttpSettings, TrackerSettings
+from warehouse.sources.credentials import Credential, SecretReader, read_token
+from warehouse.sources.faults import TOKEN_IGNORED, Declined, SignedOut, Unavailable
+from warehouse.sources.hosts import Hosts
+from warehouse.sources.session import open_session
+from warehouse.sources.trackers.api import Api
+from warehouse.sources.trackers.connector import Connector
+from warehouse.sources.trackers.connectors import connectors
+
+_ODD_ANSWER = (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError)
+
+
+def connector_for(settings: TrackerSettings) -> type[Connector]:
+    """A ValueError says what is wrong with the settings."""
+    if not (connector := connectors().get(settings.kind)):
+        raise ValueError(f"kind is one of {', '.join(connectors())}")
+    if not (site := connector.site_of(settings)):
+        raise ValueError(f"url is required: the address of your {connector.title}")
+    pattern, example = connector.project_pattern
+    if not re.fullmatch(pattern, settings.project):
+        raise ValueError(f"write the project like {example}")
+    if settings.has_token and not settings.user and connector.needs_user(site):
+        raise ValueError("user is required: the e-mail address of the token's account")
+    return connector
+
+
+@contextmanager
+def signed_in(
+    settings: TrackerSettings, http: HttpSettings, home: Path, secrets: SecretReader | None, hosts: Hosts
+) -> Iterator[Connector]:
+    """A connector whose token, if it has one, is proved. A fault of the host or the token names no project."""
+    kind = connectors()[settings.kind]
+    site = kind.site_of(settings)
+    root = kind.api_root(site)
+    try:
+        token = read_token(settings, secrets)
+        credential, host = kind.credential(token, settings.user) if token else Credential(), hosts.at(root)
+        with open_session(httpx.URL(root), host, credential, http, home) as session:
+            connector = kind(settings, Api(session, root, http.timeout_seconds))
+            if token:
+                with host.proving(credential.account):
+                    prove(connector)
+            with _understood(kind):
+                yield connector
+    except SignedOut as fault:
+        where = settings.token_env or f"the Prefect Secret {settings.token_secret!r}"
+        cure = f"Renew the token in {where}." if settings.has_token else "It needs a token: set `token_env`."
+        raise ExportError(f"{site}: {fault}. {cure} {kind.token_advice}") from None
+    except Declined as fault:
+        rights = "that the token may read it" if settings.has_token else "set `token_env` if it is not public"
+        raise ExportError(f"{settings.shown}: {fault}. Check `project`, and {rights}. {kind.token_advice}") from None
+    except Unavailable as fault:
+        raise Unavailable(f"{site}: {fault}") from None
+    except ExportError as fault:
+        raise ExportError(f"{site}: {fault}") from None
+    except httpx.InvalidURL:
+        raise ExportError(f"{site}: it is not a valid address. Check `url`.") from None
+
+
+def prove(connector: Connector) -> None:
+    try:
+        with _understood(type(connector)):
+            connector.prove()
+    except Declined as fault:
+        if fault.status == 404:
+            raise ExportError(f"it has no API of {connector.title}. Check `kind` and `url`.") from None
+        raise SignedOut(str(fault)) from None
+
+
+@contextmanager
+def _understood(kind: type[Connector]) -> Iterator[None]:
+    try:
+        yield
+    except Declined as fault:
+        if kind.dead_token_error and re.search(kind.dead_token_error, fault.body):
+            raise SignedOut(TOKEN_IGNORED) from None
+        raise
+    except _ODD_ANSWER:
+        raise ExportError(f"its answer is not what the API of {kind.title} gives. Check `kind` and `url`.") from None
