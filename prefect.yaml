@@ -18,9 +18,8 @@ deployments:
     schedules:
       - cron: "0 2 * * *"
         timezone: UTC
-    concurrency_limit:
-      limit: 1
-      collision_strategy: CANCEL_NEW
+    # Give it no concurrency_limit: a server that restarts in mid-run never frees the slot, and every later night is
+    # lost. The warehouse's own lock keeps two nights apart, and ends with its process.
     work_pool:
       name: srgm
       job_variables:

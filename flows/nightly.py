@@ -2,13 +2,11 @@
 
 import os
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
-from uuid import UUID
 
-import httpx
-from prefect import State, flow, get_client, get_run_logger
+from prefect import State, flow, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 from prefect.task_runners import ThreadPoolTaskRunner
@@ -16,35 +14,18 @@ from prefect.utilities.annotations import quote
 
 from tasks.night import steps
 from tasks.night.batches import Work
+from tasks.night.flow_run import is_superseded, page_of_this_run, rename_run, run_name
 from tasks.night.publishing import begin_night
 from tasks.night.resources import open_resources
+from tasks.night.watch import watched
 from tasks.notify.delivery import check_destinations
 from tasks.settings.file import load_portfolio
-from tasks.state import Night, Summary
+from tasks.state import Summary
 from tasks.wording.numbers import counted, listed
 from warehouse.errors import UserError
 
 
-def _run_name(night: Night | None = None) -> str:
-    """Until the night has begun, its date and whether it is a backfill are guessed from the parameters."""
-    given = flow_run.parameters
-    backfill = night.backfill if night else given.get("backfill")
-    day = night.as_of if night else given.get("as_of") or datetime.now(UTC).date()
-    name = f"{'backfill' if backfill else 'night'} {day}"
-    return f"{name}: {listed(given['projects'])}" if given.get("projects") else name
-
-
-def _rename_run(night: Night) -> None:
-    with get_client(sync_client=True) as client:
-        client.set_flow_run_name(UUID(night.flow_run_id), _run_name(night))
-
-
-def _page_of_this_run() -> str | None:
-    """It goes into alerts, so a password in the server's address is left out."""
-    return str(httpx.URL(flow_run.ui_url).copy_with(userinfo=b"")) if flow_run.ui_url else None
-
-
-@flow(name="srgm", flow_run_name=_run_name, task_runner=ThreadPoolTaskRunner(max_workers=128), persist_result=False)
+@flow(name="srgm", flow_run_name=run_name, task_runner=ThreadPoolTaskRunner(max_workers=128), persist_result=False)
 def nightly(
     config: str = "portfolio.yaml",
     as_of: date | None = None,
@@ -61,24 +42,32 @@ def nightly(
         send_alerts: If off, alerts are stored, and wait for the next night.
         backfill: Add the results to the history, but leave the latest results and the alerts as they are.
     """
+    if is_superseded():
+        return Completed(name="Skipped", message="A later night is due as well, and takes this one's place.")
+    path = Path(os.environ.get("SRGM_HOME", ""), config)
+    steps.quieten_task_logs()
     try:
-        portfolio = load_portfolio(Path(os.environ.get("SRGM_HOME", ""), config))
-        chosen = portfolio.select(projects)
-        if send_alerts and not backfill:
-            check_destinations(portfolio)
-        with open_resources(portfolio) as (writer, workers):
-            link = {"flow_run_id": flow_run.id, "flow_run_url": _page_of_this_run()}
-            night = begin_night(writer, portfolio, as_of, send_alerts=send_alerts, backfill=backfill, **link)
-            _rename_run(night)
-            work = Work(night, writer, workers, len(chosen))
-            outcomes = steps.ingest_and_analyse(work, chosen)
-            steps.publish(work, quote(outcomes))
-            delivery = steps.result_of(steps.notify(work, return_state=True))
-            summary = steps.result_of(steps.report(work, quote(outcomes), quote(delivery), return_state=True))
+        with watched(path, as_of, send_alerts=send_alerts, whole=not projects, backfill=backfill) as watch:
+            link = {"flow_run_id": flow_run.id, "flow_run_url": page_of_this_run()}
+            watch.note(**link)
+            portfolio = load_portfolio(path)
+            chosen = portfolio.select(projects)
+            if send_alerts and not backfill:
+                check_destinations(portfolio)
+            with open_resources(portfolio) as (writer, workers):
+                night = begin_night(writer, portfolio, as_of, send_alerts=send_alerts, backfill=backfill, **link)
+                watch.begun(night)
+                rename_run(night)
+                work = Work(night, writer, workers, len(chosen))
+                outcomes = steps.ingest_and_analyse(work, chosen)
+                steps.publish(work, quote(outcomes))
+                watch.published()
+                delivery = steps.result_of(steps.notify(work, return_state=True))
+                summary = steps.result_of(steps.report(work, quote(outcomes), quote(delivery), return_state=True))
     except UserError as error:
         get_run_logger().error("%s", error)
         return Failed(data=error, message=str(error))
-    return _final_state(summary)
+    return _final_state(steps.heartbeat(summary))
 
 
 def _final_state(summary: Summary) -> State[Summary]:

@@ -51,6 +51,7 @@ class Summary:
     report: Path | None = None
     task_runs: int = 0
     removed: tuple[str, ...] = ()  # projects of the last night that the settings no longer name
+    notes: tuple[str, ...] = ()  # worth a look, but no fault of the night: a likely rename, a heartbeat not taken
 
     @property
     def failed(self) -> list[Outcome]:

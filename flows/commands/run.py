@@ -20,7 +20,7 @@ def command(config: Path, as_of: date | None, projects: tuple[str, ...], no_aler
     """Run one night: read the exports, analyse, publish, and alert.
 
     Uses the Prefect server in PREFECT_API_URL, else a temporary one. Exits with 1 if a project failed or an alert is
-    undelivered, and with 2 if nothing could run.
+    undelivered, and with 2 if nothing could run. A night that fails is told to the alert destinations.
 
     \b
     Examples:
@@ -41,12 +41,15 @@ def run_and_summarise(
 ) -> int:
     """Returns the exit status."""
     from flows.hosting.preflight import checked_portfolio
+    from flows.hosting.signals import unwinding_on_sigterm
+    from tasks.night.watch import watched
 
-    portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
-    from flows.hosting.session import prefect_session, run_night
-    from flows.terminal.summary import print_summary
+    with unwinding_on_sigterm(), watched(config, as_of, send_alerts=send_alerts, whole=not projects):
+        portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
+        from flows.hosting.session import prefect_session, run_night
+        from flows.terminal.summary import print_summary
 
-    with prefect_session(portfolio, verbose=verbose) as server_stays:
-        summary = run_night(config, as_of, projects, send_alerts=send_alerts)
+        with prefect_session(portfolio, verbose=verbose) as server_stays:
+            summary = run_night(config, as_of, projects, send_alerts=send_alerts)
     print_summary(summary, config, summary.night.flow_run_url if server_stays else None)
     return 0 if summary.clean else 1

@@ -1,5 +1,6 @@
 """`srgm serve`."""
 
+import sys
 from pathlib import Path
 
 import click
@@ -13,8 +14,8 @@ from flows.commands.options import config_option
 def command(config: Path, port: int | None) -> None:
     """Start the Prefect server, its UI and the nightly schedule.
 
-    Each night reads the settings anew; only a change of `schedule:` or `warehouse:` needs a restart. Ctrl-C stops
-    everything.
+    Each night reads the settings anew; only a change of `schedule:` or `warehouse:` needs a restart. If a night was
+    missed while it was down, it runs one at once. Ctrl-C stops everything.
 
     \b
     Examples:
@@ -23,7 +24,14 @@ def command(config: Path, port: int | None) -> None:
     """
     from flows.hosting.preflight import checked_portfolio
 
-    portfolio = checked_portfolio(config, send_alerts=True)
-    from flows.hosting.serving import serve
+    try:
+        portfolio = checked_portfolio(config, send_alerts=True)
+        from flows.hosting.serving import serve
 
-    serve(portfolio, config.resolve(), port)
+        serve(portfolio, config.resolve(), port)
+    except Exception as error:
+        from tasks.night.watch import tell_of_stopped_schedule
+
+        if not sys.stderr.isatty():  # at a terminal, someone sees it already
+            tell_of_stopped_schedule(config, error)
+        raise

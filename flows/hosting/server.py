@@ -14,6 +14,7 @@ import httpx
 from filelock import FileLock, Timeout
 
 from warehouse.errors import NightError
+from warehouse.publishing.lock import WarehouseBusy
 
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 4200
@@ -67,7 +68,7 @@ def own_server(home: Path, port: int | None = None) -> Iterator[Server]:
         home.mkdir(parents=True, exist_ok=True)
         lock.acquire(timeout=0)
     except Timeout:
-        raise NightError(
+        raise WarehouseBusy(
             f"Another `srgm run` or `srgm serve` is using {home.parent}. Try again when it has finished."
         ) from None
     except OSError as error:

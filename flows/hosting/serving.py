@@ -15,6 +15,7 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
+from flows.hosting.making_up import make_up
 from flows.hosting.server import USUAL_PORT, Server, own_server
 from flows.hosting.session import prefect_home, ui_of, using_server
 from flows.nightly import nightly
@@ -45,6 +46,7 @@ async def _run_schedule(portfolio: Portfolio, config: Path, server: Server) -> N
         parameters={"config": str(config)},
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
+    missed = await make_up(deployment, portfolio)
     running, stop = asyncio.create_task(runner.start()), asyncio.Event()
     await asyncio.sleep(0)  # the runner sets its own handler for SIGTERM, which exits without cleaning up
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -53,7 +55,8 @@ async def _run_schedule(portfolio: Portfolio, config: Path, server: Server) -> N
     next_run = next(CronSim(schedule.cron, datetime.now(ZoneInfo(schedule.timezone))))
     click.echo(
         f"Prefect UI:  {server.url}\n"
-        f"Next night:  {next_run:%Y-%m-%d %H:%M} {schedule.timezone}\n"
+        + (f"Missed:      {missed:%Y-%m-%d %H:%M} {schedule.timezone}, so a night runs now\n" if missed else "")
+        + f"Next night:  {next_run:%Y-%m-%d %H:%M} {schedule.timezone}\n"
         f"Run it now:  {ui_of(server.url)}/deployments/deployment/{deployment}\n"
         "Ctrl-C stops the server and the schedule.",
         err=True,

@@ -23,6 +23,7 @@ from tasks.night.steps import result_of
 from tasks.progress import waiting
 from tasks.settings.portfolio import Portfolio
 from tasks.state import Summary
+from tasks.wording.nights import lost_server
 from warehouse.errors import NightError
 
 REACH_SECONDS = 10
@@ -78,7 +79,7 @@ def run_night(
     try:
         state = nightly(str(config.resolve()), as_of, list(projects), send_alerts, backfill, return_state=True)
     except httpx.HTTPError as error:
-        raise NightError(f"Lost the Prefect server ({type(error).__name__}). Start it, and run again.") from None
+        raise NightError(lost_server(error)) from None
     summary: Summary = result_of(state)
     _wait_for_task_runs(summary)
     return summary

@@ -58,6 +58,8 @@ def _print_projects(out: Console, overview: Overview) -> None:
 def _print_notes(out: Console, summary: Summary) -> None:
     if summary.alerts:
         out.print(summary.alerts)
+    for note in summary.notes[-MOST_REASONS:]:
+        out.print(Text(printable(note), "yellow"))
     for problem in summary.problems[:MOST_REASONS]:
         out.print(Text(printable(problem), "bold red"))
     if len(summary.problems) > MOST_REASONS:

@@ -1,19 +1,24 @@
 """Beginning a run, and committing it."""
 
-import uuid
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from importlib.metadata import version
 from zoneinfo import ZoneInfo
 
+from tasks.alerts.alert import load_alerts, replace_rows
 from tasks.alerts.review import retire_alerts
 from tasks.night.batches import Work
+from tasks.night.night_records import new_run_id
+from tasks.night.renames import follow_renames
 from tasks.notify.delivery import Delivery
 from tasks.notify.links import link_issues
 from tasks.settings.portfolio import Portfolio
 from tasks.state import Night, Outcome
 from warehouse.errors import UserError
 from warehouse.publishing.writer import Writer
+from warehouse.store.database import Store
+from warehouse.tables.alerts import ALERTS
 from warehouse.tables.runs import RUNS
 
 
@@ -44,6 +49,7 @@ def begin_night(
     flow_run_url: str | None = None,
 ) -> Night:
     """Record the run as interrupted, which it remains unless it publishes."""
+    follow_renames(writer, portfolio)
     now, published = datetime.now(UTC), writer.published(RUNS.name) or RUNS.schema.empty_table()
     with writer.store.transaction(RUNS.name) as db:
         db.register("published", published)
@@ -52,7 +58,7 @@ def begin_night(
             "select arg_max(as_of, started_at) from runs where not backfill and status != 'interrupted'"
         ).fetchall()
         night = Night(
-            run_id=f"{now:%Y%m%dT%H%M%S%f}"[:-3] + f"-{uuid.uuid4().hex[:4]}",
+            run_id=new_run_id(now),
             started_at=now,
             as_of=as_of or today(portfolio),
             cut=as_of,
@@ -76,7 +82,9 @@ def publish_night(work: Work, outcomes: Sequence[Outcome]) -> None:
     removed = work.removed
     if removed:
         retire_alerts(store, night, removed)
+    work.writer.take_in_inbox()
     if not night.backfill:
+        _resolve_failed_nights(store, night)
         link_issues(store, night)
     with store.transaction(RUNS.name) as db:
         db.execute(
@@ -89,6 +97,15 @@ def publish_night(work: Work, outcomes: Sequence[Outcome]) -> None:
         backfill=night.backfill,
     )
     work.writer.compact(oldest_kept(night.portfolio))
+
+
+def _resolve_failed_nights(store: Store, night: Night) -> None:
+    if failed := load_alerts(store, "kind = 'night_failed' and resolved_on is null"):
+        ended = [
+            replace(each, resolved_on=max(night.as_of, each.opened_on), resolved_run_id=night.run_id) for each in failed
+        ]
+        with store.transaction(ALERTS.name) as db:
+            replace_rows(db, ALERTS, "alert_id", ended)
 
 
 def record_delivery(work: Work, delivery: Delivery) -> None:

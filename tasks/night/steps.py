@@ -17,6 +17,7 @@ from tasks.night.batches import Pending, Work, in_batches
 from tasks.night.publishing import publish_night, record_delivery
 from tasks.notify.delivery import Delivery, deliver
 from tasks.notify.events import emit_alert_events
+from tasks.notify.heartbeat import send_heartbeat
 from tasks.progress import progress
 from tasks.report import write_report
 from tasks.report.artifacts import create_artifacts
@@ -31,7 +32,14 @@ _PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
 
 # Each step logs what happened. These lines of Prefect's would bury that, the second under a repr of the whole result.
 _NOISE = ("Finished in state Completed", "Finished in state Unchanged", "Task run failed with state")
-logging.getLogger("prefect.task_runs").addFilter(lambda record: not record.getMessage().startswith(_NOISE))
+
+
+def quieten_task_logs() -> None:
+    logging.getLogger("prefect.task_runs").addFilter(_is_no_noise)  # adding it again changes nothing
+
+
+def _is_no_noise(record: logging.LogRecord) -> bool:
+    return not record.getMessage().startswith(_NOISE)
 
 
 @task(name="ingest", task_run_name="ingest {label}", **_PLAIN)
@@ -110,6 +118,15 @@ def report(work: Work, outcomes: Sequence[Outcome], delivery: Delivery) -> State
             summary = replace(summary, problems=(*summary.problems, fault))
     create_artifacts(summary)
     return Failed(data=summary, message=fault) if fault else Completed(data=summary)
+
+
+def heartbeat(summary: Summary) -> Summary:
+    """The last step, so that it vouches for all the others."""
+    address = summary.night.portfolio.heartbeat
+    if address is None or summary.night.backfill or (problem := send_heartbeat(address)) is None:
+        return summary
+    get_run_logger().warning("%s", problem)
+    return replace(summary, notes=(*summary.notes, problem))
 
 
 def ingest_and_analyse(work: Work, projects: Sequence[Project]) -> list[Outcome]:

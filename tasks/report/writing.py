@@ -21,8 +21,7 @@ from tasks.workers.local import WorkerLost, Workers
 from tasks.workers.program import program_digest
 from warehouse.engine import Connection
 from warehouse.errors import WarehouseError
-from warehouse.publishing.manifest import published_manifest
-from warehouse.publishing.reports import open_reports
+from warehouse.publishing.reports import open_reports, readable_manifest
 
 LOCK_WAIT_SECONDS = 600
 _PACKAGE = Path(__file__).parent
@@ -41,7 +40,7 @@ class Remembered:
 def write_report(folder: Path, workers: Workers | None = None) -> Path:
     """Write the report of the warehouse in `folder`, and return its first page. `workers` share a large redraw."""
     folder = folder.resolve()
-    published_manifest(folder)
+    readable_manifest(folder)
     report = folder / "report"
     try:
         for part in ("assets", "projects"):

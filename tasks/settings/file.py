@@ -53,7 +53,16 @@ def load_portfolio(path: Path) -> Portfolio:
         raise SettingsError("\n".join(faults[:MOST_ERRORS_SHOWN] + more)) from None
 
 
-def _read_text(path: Path) -> str:
+def loose_text(path: Path) -> str:
+    """For saving what can be saved of a file that `load_portfolio` refuses."""
+    return _as_meant(_read_text(path, errors="replace"))
+
+
+def loosely_parsed(text: str) -> Any:
+    return yaml.load(text, _TextLoader)
+
+
+def _read_text(path: Path, errors: str = "strict") -> str:
     try:
         with path.open("rb") as file:
             raw = file.read(LARGEST_FILE + 1)
@@ -71,7 +80,7 @@ def _read_text(path: Path) -> str:
     elif b"\0" in raw[:2]:
         encoding = "utf-16-le" if raw[0] else "utf-16-be"
     try:
-        return raw.decode(encoding).rstrip("\x1a")
+        return raw.decode(encoding, errors).rstrip("\x1a")
     except UnicodeDecodeError as error:
         line = raw[: error.start].count(b"\n") + 1
         raise SettingsError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None

@@ -95,10 +95,15 @@ def _open_if_current(folder: Path, manifest: Manifest) -> Connection | None:
     return None
 
 
+def readable_manifest(folder: Path) -> Manifest:
+    """A first night that failed has published nothing, and still has something to show."""
+    return read_manifest(folder) if read_letters(folder) else published_manifest(folder)
+
+
 def open_reports(folder: Path) -> Connection:
     """The views of the last commit. Mends a `reports.duckdb` that is missing, behind, or made in another place."""
     folder = folder.resolve()
-    manifest = published_manifest(folder)
+    manifest = readable_manifest(folder)
     if db := _open_if_current(folder, manifest):
         return db
     # During a run, or in a read-only folder, the file stays as it is and the views in memory serve alone.

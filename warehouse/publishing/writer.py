@@ -16,9 +16,9 @@ from warehouse.engine import Connection, connect, read_parquet
 from warehouse.errors import WarehouseError
 from warehouse.publishing.compaction import MOST_SMALL_FILES, merged, trimmed
 from warehouse.publishing.files import ParquetFiles
-from warehouse.publishing.inbox import Letter, read_letters, take_in
+from warehouse.publishing.inbox import INBOX, Letter, read_letters, take_in
 from warehouse.publishing.lock import writer_lock
-from warehouse.publishing.manifest import Manifest, check_files, read_manifest, write_manifest
+from warehouse.publishing.manifest import MANIFEST, Manifest, check_files, read_manifest, write_manifest
 from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
 from warehouse.publishing.reports import refresh_reports
 from warehouse.publishing.upgrade import upgraded
@@ -142,8 +142,18 @@ class Writer:
         self._parquet.remove_all_but(self.manifest.kept)
 
 
+def is_or_may_be_warehouse(folder: Path, *, new: bool) -> bool:
+    """Whether anything of ours may be left in the folder. `new` allows for one that is no warehouse yet."""
+    try:
+        read_manifest(folder)
+        _check_unused(folder)
+        return new or (folder / MANIFEST).exists() or (folder / INBOX).exists()
+    except (WarehouseError, OSError):
+        return False
+
+
 def _check_unused(folder: Path) -> None:
-    if (folder / "report").is_dir() and not (folder / EVENT_STORE).exists():
+    if (folder / "report").is_dir() and not any((folder / ours).exists() for ours in (EVENT_STORE, INBOX)):
         raise WarehouseError(
             f"{folder} is no warehouse yet, and srgm would write over its `report`. Give `warehouse:` its own folder."
         )
