@@ -7,6 +7,7 @@ import sys
 import click
 
 from flows.commands import (
+    ack,
     analyze,
     backfill,
     compact,
@@ -24,7 +25,23 @@ from flows.commands import (
 )
 from warehouse.errors import UserError, is_interrupt
 
-COMMANDS = (demo, init, inspect, analyze, run, serve, sql, report, gate, replay, test_alert, backfill, compact, rebuild)
+COMMANDS = (
+    demo,
+    init,
+    inspect,
+    analyze,
+    run,
+    serve,
+    sql,
+    report,
+    ack,
+    gate,
+    replay,
+    test_alert,
+    backfill,
+    compact,
+    rebuild,
+)
 
 
 class _InOrderOfUse(click.Group):

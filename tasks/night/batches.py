@@ -21,6 +21,7 @@ from tasks.analysis.ledger import closings_of
 from tasks.analysis.project import Analysis, analyse, to_analyse
 from tasks.analysis.series import WHOLE_PROJECT, Series, build_series, end_of_observation, present_day
 from tasks.night.freshness import fingerprint, is_stale
+from tasks.night.renames import rename_hints
 from tasks.settings.analysis import AnalysisSettings
 from tasks.settings.portfolio import Project
 from tasks.settings.secrets import prefect_secret
@@ -74,6 +75,7 @@ class Work:
         rows = published.drop_columns(["run_id", "as_of", "release", "tags"]).to_pylist() if published else []
         self.previous = {row["project"]: Outcome(**row) for row in rows}
         self.removed = tuple(sorted(self.previous.keys() - {project.name for project in night.portfolio.projects}))
+        self.hints = rename_hints(writer.store, night.portfolio, self.previous.keys(), self.removed)
         self._releases = remembered(None if night.backfill else writer.published(f"latest_{RELEASE_STAGES.name}"))
 
     def count_task_run(self) -> None:
@@ -87,7 +89,7 @@ class Work:
             ingested = ingest(self.writer.store, project.name, project, self.night.portfolio.home, prefect_secret)
             outcome = replace(
                 outcome,
-                warnings=ingested.warnings,
+                warnings=(*ingested.warnings, *filter(None, [self.hints.get(project.name)])),
                 issues=ingested.issues,
                 export_written_at=ingested.written_at,
                 stale=is_stale(project, ingested, self.night),

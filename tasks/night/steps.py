@@ -105,6 +105,7 @@ def report(work: Work, outcomes: Sequence[Outcome], delivery: Delivery) -> State
     """Write the HTML report, and the artifacts of the Prefect UI."""
     work.count_task_run()
     summary = Summary(work.night, tuple(outcomes), delivery.problems, task_runs=work.task_runs, removed=work.removed)
+    summary = replace(summary, notes=tuple(work.hints.values()))
     fault = None
     if not work.night.backfill:
         summary = replace(summary, alerts=alerts_in_brief(delivery))
