@@ -4,6 +4,7 @@ from warehouse import tables
 from warehouse.tables.definition import Table
 from warehouse.views import DERIVED
 from warehouse.views.definition import View
+from warehouse.views.verdicts import release_verdicts
 
 
 def _kept(relation: Table | View) -> str:
@@ -16,7 +17,7 @@ def _kept(relation: Table | View) -> str:
 
 
 def reference() -> str:
-    relations: list[Table | View] = [*DERIVED, *tables.PUBLISHED]
+    relations: list[Table | View] = [*DERIVED, release_verdicts(analysed=""), *tables.PUBLISHED]
     lines = [
         "# Tables",
         "",

@@ -89,17 +89,14 @@ def _stage_columns(release: Release) -> dict[str, object]:
 
 
 def _age_columns(release: Release, before: Sequence[Release], last_day: date) -> dict[str, object]:
-    if release.first_day is None:
+    if (began_on := release.began_on) is None:
         return {"compared_with": []}
-    older = (release.retired_on or last_day) - release.first_day
-    # One that got under way earlier may still have had its first failure later, and not be this old yet.
-    counts = [
-        (each.name, _failures_by(each, each.first_day + older))
-        for each in before
-        if each.first_day and each.first_day + older <= last_day
-    ]
+    older = (release.retired_on or last_day) - began_on
+    as_old = ((each, each.began_on + older) for each in before if each.began_on)
+    counts = [(each.name, _failures_by(each, day)) for each, day in as_old if day <= last_day]
     age, over = older.days + 1, release.stage == "retired"
     return {
+        "began_on": began_on,
         "age_days": age,
         "compared_with": [name for name, _ in counts],
         "comparison": words.comparison_sentence(release.name, len(release.failures), age, counts, over=over),

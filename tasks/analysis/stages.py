@@ -21,6 +21,8 @@ Moments = NDArray[np.datetime64]  # local times, oldest first
 SILENT_DAYS_IF_SHIPPED = 182
 SILENT_DAYS_IF_TESTING = 365
 UNDER_WAY_AT = 3  # failures. The first one or two are often old issues that were given the new version later
+LONE_DAYS = 28  # a failure is a lone one unless it is the first of UNDER_WAY_AT within so long
+MOST_LONE_SHARE = 0.25  # with more lone ones than this, they are the release's own slow pace
 TAKEOVER_DAYS = 56  # long enough that one busy week of the next release is not a takeover
 TAKEOVER_FAILURES = 9  # in a quiet project, the window reaches back over this many
 MOST_SUCCESSORS = 12  # bounds the work where a tracker has thousands of versions
@@ -44,6 +46,15 @@ class Release:
     @property
     def first_day(self) -> date | None:
         return _day(self.failures[0]) if len(self.failures) else None
+
+    @property
+    def began_on(self) -> date | None:
+        """The day from which failures kept coming. A few lone ones, months before, would make it look old and calm."""
+        later = self.failures[UNDER_WAY_AT - 1 :]
+        followed = np.flatnonzero(later - self.failures[: len(later)] <= np.timedelta64(LONE_DAYS, "D"))
+        if len(followed) and followed[0] <= MOST_LONE_SHARE * len(self.failures):
+            return _day(self.failures[followed[0]])
+        return self.first_day
 
     @property
     def last_day(self) -> date | None:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from prefect.artifacts import create_markdown_artifact
 
-from tasks.report.overview import Overview, OverviewRow, project_cells, read_overview
+from tasks.report.overview import Overview, OverviewRow, project_cells, read_overview, subject_of
 from tasks.state import Summary
 from warehouse.engine import Connection
 from warehouse.publishing.reports import open_reports
@@ -84,6 +84,11 @@ def _summary_page(summary: Summary, overview: Overview) -> Iterator[str]:
     if urgent := overview.needing_attention[:MOST_LISTED]:
         yield "### Needs attention"
         yield "\n".join(f"- **{plain(row['project'])}** ({row['health']}): {plain(row['reason'])}" for row in urgent)
+    if shipping := overview.shipping[:MOST_LISTED]:
+        yield "### Can it ship?"
+        yield _table(
+            [{"release": subject_of(row), "verdict": str(row["verdict"]), "why": row["reason"]} for row in shipping]
+        )
     if overview.projects:
         yield "### Projects, worst first"
         yield _table([project_cells(row) for row in overview.projects[:MOST_LISTED]])

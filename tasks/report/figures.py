@@ -83,6 +83,8 @@ def _cumulative(series: ShownSeries) -> Figure:
             if (curve := series.curve(fit))
         ],
     }
+    if (shipped := series.shipped_at) and 0 < shipped <= series.duration:
+        figure["shipped"] = shipped
     if band := series.results.columns.get("forecast_points"):
         near = band["time"] <= series.duration + max(series.duration, SHORTEST_BAND)  # or it would dwarf the data
         ahead = {name: rounded(totals[-1] + band[name][near], 7) for name in ("expected", "lower", "upper")}
@@ -162,7 +164,7 @@ def _reliability(series: ShownSeries) -> Figure | None:
 def _against_release(column: str) -> Callable[[ShownSeries], Figure | None]:
     def make(series: ShownSeries) -> Figure | None:
         points, advice = series.results.columns.get("release_points"), series.advice
-        if not points or not advice or np.isnan(points[column]).all():
+        if not points or not advice or not series.advice_stands or np.isnan(points[column]).all():
             return None
         marks = {name: advice.get(name) for name in ("t_cost", "t_reliability", "t_release", "target_reliability")}
         return {"time": _times(points["time"]), "value": rounded(points[column], 6), **marks}

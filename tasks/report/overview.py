@@ -1,13 +1,16 @@
 """A published night at a glance: what the terminal summary and the Prefect artifacts both show."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tasks.notify.delivery import Delivery
 from tasks.state import Summary
 from tasks.wording.numbers import counted, listed
 from warehouse.engine import Connection
+from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.views.portfolio import PortfolioRow
+from warehouse.views.verdicts import VerdictRow
 from warehouse.wording import TRENDS
 
 _HEALTH_WORDS = {
@@ -35,6 +38,14 @@ left join (
 where project in (select project from latest_project_runs where run_id = $run)
 order by priority
 """
+# What may still ship: the releases in testing that have failures enough, and the projects that have no releases.
+_SHIPPING = """
+select * from release_verdicts semi join latest_series using (project, release)
+where verdict not in ('shipped', 'retired')
+    and (release != 'all' or project not in (select project from latest_release_stages))
+    and project in (select project from latest_project_runs where run_id = $run)
+order by gate = 'go' desc, gate = 'stop' desc, release_date nulls last, project, release
+"""
 
 
 class OverviewRow(PortfolioRow):
@@ -46,6 +57,7 @@ class Overview:
     title: str
     counts: str  # how many projects have each health
     projects: list[OverviewRow]  # their rows of `portfolio`, worst first; none for a backfill
+    shipping: Sequence[VerdictRow] = ()  # the nearest to shipping first
 
     @property
     def needing_attention(self) -> list[OverviewRow]:
@@ -71,7 +83,8 @@ def read_overview(db: Connection, summary: Summary) -> Overview:
     unchanged = len(summary.outcomes) - summary.analysed - len(summary.failed)
     title = f"Night of {night.as_of}: {total}" + (f" ({unchanged:,} unchanged)" if unchanged else "")
     removed = f" Dropped, as the settings no longer name them: {listed(summary.removed)}." if summary.removed else ""
-    return Overview(title, f"{counts}.{removed}", projects)
+    shipping = db.sql(_SHIPPING, params={"run": night.run_id}).to_arrow_table().to_pylist()
+    return Overview(title, f"{counts}.{removed}", projects, shipping)
 
 
 def alerts_in_brief(delivery: Delivery) -> str:
@@ -82,6 +95,10 @@ def alerts_in_brief(delivery: Delivery) -> str:
     parts += [f"{states[state]:,} {words}" for state, words in _UNSENT_WORDS.items() if states[state]]
     parts += [f"{len(delivery.resolved):,} resolved"] if delivery.resolved else []
     return f"Alerts: {'; '.join(parts)}."
+
+
+def subject_of(row: VerdictRow) -> str:
+    return row["project"] if row["release"] == WHOLE_PROJECT else f"{row['project']} {row['release']}"
 
 
 def project_cells(row: OverviewRow) -> dict[str, str]:

@@ -70,6 +70,6 @@ def _line(project: ProjectRow, glance: Glance) -> dict[str, object]:
         bounds = f"{about(project['forecast_lower'])} to {about(project['forecast_upper'])}"
         line["forecast"] = round(forecast, 3), about(forecast), bounds + within
     if verdict := project["release_verdict"]:
-        until = glance.release_time if verdict == "keep testing" else ""
-        line["release"] = f"{verdict} {project['release_date']}", verdict.capitalize(), until
+        note = "\n".join(filter(None, [glance.release_time, glance.in_testing]))
+        line["release"] = f"{verdict} {project['release_date']}", verdict.capitalize(), note
     return line

@@ -1,7 +1,6 @@
 """The page of a project, and those of its releases."""
 
 import logging
-import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -9,11 +8,13 @@ from tasks.analysis.series import WHOLE_PROJECT
 from tasks.notify.pages import page_name
 from tasks.report.figures import figures_of
 from tasks.report.reading import Batch, ProjectRow, Results
+from tasks.report.releases import ShownReleases
 from tasks.report.rendering import render
 from tasks.report.series import ShownSeries
 from tasks.wording.dates import day, with_days
 from warehouse.tables.alerts import ALERTS
 from warehouse.tables.runs import SERIES
+from warehouse.views.verdicts import ReleaseRow
 
 logger = logging.getLogger(__name__)
 
@@ -27,6 +28,7 @@ class Glance:
     last_day: str | None
     recent_span: float | None
     release_time: str
+    in_testing: str  # the leading release and its verdict
 
 
 @dataclass(frozen=True)
@@ -67,22 +69,23 @@ def draw_batch(batch: Batch) -> list[Drawn]:
 
 def _draw(project: ProjectRow, results: dict[str, Results], fault: str | None = None) -> Drawn:
     name = project["project"]
-    releases = {release: ShownSeries(each) for release, each in results.items() if each.of(SERIES)}
-    whole = releases.pop(WHOLE_PROJECT, None)
-    releases = dict(sorted(releases.items(), key=lambda item: _version_order(item[0]), reverse=True))
+    releases, own = ShownReleases(results), results.get(WHOLE_PROJECT)
+    whole = ShownSeries(own) if own and own.of(SERIES) else None
     alerts = [alert for each in results.values() for alert in each.of(ALERTS)]
     alerts.sort(key=lambda alert: alert["opened_on"], reverse=True)
     last_day = whole.last_day if whole else _last_day(project)
 
-    def page(template: str, series: ShownSeries | None, **values: object) -> bytes:
-        figures = figures_of(series) if series else {}
+    def page(template: str, series: ShownSeries | None, compared: ReleaseRow | None, **values: object) -> bytes:
+        figures = figures_of(series) | releases.ages(compared) if series else {}
         return render(template, project=shown_facts(project), series=series, figures=figures, fault=fault, **values)
 
-    pages = {page_name(name): page("project.html", whole, alerts=alerts, releases=releases, last_day=last_day)}
-    for release, series in releases.items():
-        own = series.results.of(ALERTS)
+    leading = releases.leading
+    pages = {page_name(name): page("project.html", whole, leading, alerts=alerts, releases=releases, last_day=last_day)}
+    for release, series in releases.series.items():
+        stopping = series.life["alert_id"] if series.life else None  # it may have been told as the project's
+        its = [alert for alert in alerts if alert["release"] == release or alert["alert_id"] == stopping]
         pages[page_name(name, release)] = page(
-            "release.html", series, release=release, alerts=own, last_day=series.last_day
+            "release.html", series, series.life, release=release, alerts=its, last_day=series.last_day
         )
     glance = Glance(
         whole.sparkline if whole else [],
@@ -90,6 +93,7 @@ def _draw(project: ProjectRow, results: dict[str, Results], fault: str | None = 
         last_day.isoformat() if last_day else None,
         whole.recent.span if whole and whole.recent else None,
         whole.release_time if whole else "",
+        f"{leading['release']}: {leading['verdict']}" if leading and leading["stage"] == "testing" else "",
     )
     return Drawn(name, pages, glance, whole=fault is None)
 
@@ -97,8 +101,3 @@ def _draw(project: ProjectRow, results: dict[str, Results], fault: str | None = 
 def _last_day(project: ProjectRow) -> date | None:
     until = project["observed_until"]
     return (until - timedelta(microseconds=1)).date() if until else None
-
-
-def _version_order(release: str) -> list[str]:
-    """1.10 comes after 1.9."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", release)]

@@ -46,10 +46,14 @@ _ROWS = {
     "breaches": "and batch and chart = 'rate'",
     "forecasts": "order by horizon",
     "release_advice": "order by headline desc, weight desc, model",
+    "faults_left": "",
+    "release_verdicts": "",
+    "releases": "",
     "alerts": "qualify resolved_on is null or row_number() over "
     f"(partition by project order by resolved_on desc nulls last, alert_id) <= {RESOLVED_ALERTS_SHOWN} "
     "order by opened_on desc, alert_id",
 }
+_VIEWS = ("release_verdicts", "releases")
 _COLUMNS = {
     "observations": ("time, failures, effort", "time"),
     "trend_points": ("time, laplace, mean_gap", "time"),
@@ -138,7 +142,7 @@ def read_batches(db: Connection, projects: Iterable[ProjectRow]) -> Iterator[Bat
 
 def _read_batch(db: Connection, projects: Sequence[ProjectRow]) -> Batch:
     theirs = f"where project in ({', '.join(literal(row['project']) for row in projects)})"
-    queries = {name: f"from latest_{name} {theirs} {end}" for name, end in _ROWS.items()}
+    queries = {name: f"from {'' if name in _VIEWS else 'latest_'}{name} {theirs} {end}" for name, end in _ROWS.items()}
     for name, (columns, order) in _COLUMNS.items():
         part = _CHART if name == "chart_points" else literal(name)
         queries[name] = (

@@ -12,9 +12,10 @@ from tasks.notify.pages import page_name
 from tasks.wording import verdicts
 from tasks.wording.dates import day, with_days
 from tasks.wording.numbers import about, counted, fixed, number, parameters, percent, share, span
+from tasks.wording.stages import stage_note
 from warehouse.wording import TRENDS, trend_phrase
 
-_WORDING = (about, counted, day, fixed, number, parameters, percent, share, span, with_days)
+_WORDING = (about, counted, day, fixed, number, parameters, percent, share, span, stage_note, with_days)
 
 
 def script_json(value: object) -> Markup:

@@ -14,10 +14,12 @@ import srgm_lib
 from tasks.report.reading import Results
 from tasks.wording.dates import day
 from tasks.wording.numbers import NOTHING, number
+from tasks.wording.stages import overruled_note
 from warehouse.tables.charts import BREACHES
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_TESTS, FitRow, ParameterRow
-from warehouse.tables.forecasts import FORECASTS, RELEASE_ADVICE, AdviceRow, ForecastRow
+from warehouse.tables.forecasts import FAULTS_LEFT, FORECASTS, RELEASE_ADVICE, AdviceRow, FaultsLeftRow, ForecastRow
 from warehouse.tables.runs import SERIES, SeriesRow
+from warehouse.views.verdicts import RELEASES, VERDICTS, ReleaseRow, VerdictRow
 from warehouse.wording import trend_sentence
 
 Floats = NDArray[np.float64]
@@ -69,10 +71,40 @@ class ShownSeries:
         return self.results.first(FITS, selected=True)
 
     @property
-    def remaining(self) -> FitRow | None:
-        """The selected fit, if the data bound its remaining faults."""
-        fit = self.selected
-        return fit if fit and fit["remaining_faults"] is not None and fit["remaining_upper"] is not None else None
+    def remaining(self) -> FaultsLeftRow | None:
+        """The faults left, if the data bound them."""
+        left = self.results.first(FAULTS_LEFT)
+        return left if left and left["upper"] is not None else None
+
+    @property
+    def life(self) -> ReleaseRow | None:
+        """None for the whole project, and for a bucket."""
+        return next(iter(self.results.rows[RELEASES.name]), None)
+
+    @property
+    def retired(self) -> bool:
+        return self.life is not None and self.life["stage"] == "retired"
+
+    @property
+    def shipped_at(self) -> int | None:
+        """The end of its ship date on its own clock, once that has passed."""
+        life = self.life
+        if not (life and life["ship_date"] and self.first_day) or life["failures_after_shipping"] is None:
+            return None
+        return (life["ship_date"] - self.first_day).days + 1
+
+    @property
+    def verdict(self) -> VerdictRow | None:
+        return next(iter(self.results.rows[VERDICTS]), None)
+
+    @property
+    def advice_stands(self) -> bool:
+        return self.verdict is not None and self.verdict["overruled_by"] is None
+
+    @property
+    def verdict_note(self) -> str:
+        """The small print under the verdict."""
+        return overruled_note(self.verdict["overruled_by"] if self.verdict else None) or self.release_time
 
     @property
     def advice(self) -> AdviceRow | None:

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from tasks.wording.dates import day
 from tasks.wording.numbers import about, amount, counted
+from warehouse.tables.releases import ReleaseFacts
+from warehouse.wording import WORSENING_NOUNS
 
 _SOURCES = {"ship_dates": "by `ship_dates`", "tracker": "by the tracker", "activity": "by its activity"}
 _COUNTS = {2: "two", 3: "three", 4: "four", 5: "five"}
@@ -12,8 +15,19 @@ _STRETCHES = {1.0: "days", 7.0: "weeks"}
 TOO_FEW_AT_SHIPPING = "It had too few failures by its ship day for a forecast or advice."
 
 
-def source_phrase(source: str) -> str:
-    return _SOURCES[source]
+def stage_note(row: ReleaseFacts) -> str:
+    """The small print under a stage: its date, and how it is known."""
+    if row["stage"] == "retired":
+        return f"shipped {day(row['ship_date'])}" if row["failures_after_shipping"] is not None else ""
+    due = "due " if row["stage"] == "testing" else ""
+    return (f"{due}{day(row['ship_date'])}, " if row["ship_date"] else "") + _SOURCES[row["stage_source"]]
+
+
+def overruled_note(cause: str | None) -> str:
+    """The small print under "cannot tell"."""
+    if cause in WORSENING_NOUNS:
+        return f"while {WORSENING_NOUNS[cause]} is open"
+    return "the data are out of date" if cause in ("stale", "failed") else ""
 
 
 def testing_reason(source: str, planned: date | None) -> str:
@@ -22,13 +36,13 @@ def testing_reason(source: str, planned: date | None) -> str:
     return f"In testing, {_SOURCES[source]}" + (f", and due on {planned}." if planned else ".")
 
 
-def shipped_reason(source: str, day: date | None) -> str:
-    return f"Shipped{f' on {day}' if day else ''}, {_SOURCES[source]}."
+def shipped_reason(source: str, on: date | None) -> str:
+    return f"Shipped{f' on {on}' if on else ''}, {_SOURCES[source]}."
 
 
-def overtaken_reason(successor: str, day: date) -> str:
+def overtaken_reason(successor: str, by: date) -> str:
     return (
-        f"Shipped, by its activity: {successor} had taken over by {day}. "
+        f"Shipped, by its activity: {successor} had taken over by {by}. "
         "If it has not shipped, give its planned date in `ship_dates`."
     )
 

@@ -96,7 +96,7 @@ const FIGURES = {
     };
   },
 
-  cumulative({ time, failures, steps, grid, curves, forecast }) {
+  cumulative({ time, failures, steps, grid, curves, forecast, shipped }) {
     const best = curves.filter((curve) => curve.selected);
     const traces = [
       ...rivalCurves(curves.filter((curve) => !curve.selected), grid, "failures"),
@@ -112,8 +112,35 @@ const FIGURES = {
     return {
       traces,
       y: { title: "Failures", hoverformat: ",.0f", ...((forecast?.upper ?? failures).at(-1) < 6 && { dtick: 1 }) },
-      layout: { shapes: forecast ? [upright(series.end, GREY, "dot")] : [] },
+      layout: {
+        shapes: [forecast && upright(series.end, GREY, "dot"), shipped && upright(shipped, GREEN, "dash")].filter(Boolean),
+        annotations: shipped ? [note("shipped", { x: at(shipped), yref: "paper", y: 1, yanchor: "bottom" })] : [],
+      },
       opensOn: "all",
+    };
+  },
+
+  ages({ own, earlier, age }) {
+    // A release's name is the user's text, so it goes to the legend alone.
+    const hovertemplate = "Day %{x:,}: %{y:,}<extra></extra>";
+    const growth = (each, name, color, look) =>
+      line(name, each.day, each.failures, color, { label: each.name, hovertemplate, ...look });
+    const shipDays = [own, ...earlier].flatMap((each) => each.shipped.map((i) => [each.day[i], each.failures[i]]));
+    return {
+      traces: [
+        ...earlier.map((each, index) => {
+          const [color, dash] = [...RIVALS, [BLUE, "dot"]][index];
+          return growth(each, `Earlier ${index + 1}`, color, { width: 1.5, dash });
+        }),
+        growth(own, "This release", INK, { width: 3, rank: -1 }),
+        dots("Ship day", shipDays.map(([x]) => x), shipDays.map(([, y]) => y), GREEN, {
+          symbol: "diamond", size: 9, hovertemplate, rank: 1,
+        }),
+      ],
+      timeAxis: false,
+      x: { title: "Age, in days", rangemode: "tozero" },
+      y: { title: "Failures", rangemode: "tozero" },
+      layout: { hovermode: "closest", shapes: [{ ...upright(0, GREY, "dot"), x0: age, x1: age }] },
     };
   },
 

@@ -59,6 +59,11 @@ def test_other_activity_leaves_a_release_in_testing(other):
     assert staged({"1.0": [300, 299, 298, *range(200, 0, -5)], **other})["1.0"].stage == "testing"
 
 
+def test_lone_early_failures_do_not_start_a_releases_age():
+    found = staged({"1.0": [400, 300, *range(100, 0, -5)], "slow": [*range(400, 20, -40), 3, 2, 1]})
+    assert (found["1.0"].first_day, found["1.0"].began_on, found["slow"].began_on) == (ago(400), ago(100), ago(400))
+
+
 def test_code_names_follow_each_other_in_time():
     assert staged({"Zebra": range(300, 120, -4), "Aardvark": range(110, 0, -4)})["Zebra"].successor == "Aardvark"
 
