@@ -1,141 +1,126 @@
-"""Times whole nights, as `srgm run` on a Prefect server that is already up.
+"""Times whole nights, each as `srgm run`.
 
-    python -m benchmarks.night --projects 100 1000 10000
+    python -m benchmarks.night [start] [scale] [releases] [--projects 1000] [--histories FOLDER]
 
-It compares with pysrat if that is installed; see benchmarks/fits.py.
+`start` runs one project with no server. `scale` runs simulated projects on a server that is already up, beside the
+first release, which it takes from git. `releases` needs a folder of real histories, with `created` and `version`.
 """
 
 import argparse
-import os
+import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing, suppress
-from dataclasses import dataclass
-from importlib.util import find_spec
-from itertools import pairwise
+from collections.abc import Iterator
 from pathlib import Path
 
-import httpx
-import numpy as np
-import psutil
+import pandas as pd
 
-from benchmarks.simulated_portfolio import add_a_day, failure_days, write_portfolio
+from benchmarks.measuring import ROOT, night, show
+from benchmarks.simulated_portfolio import add_a_day, write_portfolio
 from flows.hosting.server import Server, own_server, prepare_environment
-from tasks.analysis.project import analyse
-from tasks.analysis.sources import read_project
-from tasks.settings.file import load_portfolio
-from tasks.workers.local import LocalWorkers, usable_cores
-from tests.support import free_port
+from tests import support
 
-SRGM_RUN = "from flows.cli import main; main()"
-WITHOUT_PREFECT = """
-import pathlib
-from tasks.report import write_report
-from tests.support import quick_night
-quick_night(pathlib.Path("portfolio.yaml"))
-write_report(pathlib.Path("store"))
-"""
-PYSRAT_SAMPLE = 5  # one project of each shape
+FIRST_RELEASE = "535b199"
+PARTS = ("start", "scale", "releases")
+REPEATS = 3
 
 
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    megabytes: float  # the peak over the run, its workers and the server, with shared pages counted once
+def import_seconds() -> float:
+    started = time.perf_counter()
+    subprocess.run([sys.executable, "-c", "import prefect.flow_engine"], check=True)
+    return time.perf_counter() - started
 
 
-def measure(folder: Path, server: Server, *arguments: str) -> Cost:
-    environment = os.environ | {"PREFECT_API_URL": f"{server.url}/api", "PYTHONPATH": str(Path(__file__).parent.parent)}
-    started, peak = time.perf_counter(), 0
-    with psutil.Popen(
-        [sys.executable, "-c", *arguments], cwd=folder, env=environment, stdout=subprocess.DEVNULL
-    ) as run:
-        while run.poll() is None:
-            with suppress(psutil.Error):
-                processes = [run, *run.children(recursive=True), psutil.Process(server.process.pid)]
-                peak = max(peak, sum(each.memory_full_info().pss for each in processes))
-                run.wait(1)
-    if run.returncode:
-        sys.exit(f"The night ended with status {run.returncode}.")
-    return Cost(time.perf_counter() - started, peak / 1e6)
+def start(folder: Path) -> Iterator[bool]:
+    """In turns, so that a drift in the machine's speed hits the unit too."""
+    turns = []
+    for turn in range(REPEATS):
+        home = write_portfolio(folder / str(turn), 1).parent
+        turns.append((import_seconds(), night(home).seconds, night(home).seconds))
+    unit, first, unchanged = map(statistics.median, zip(*turns, strict=True))
+    show("importing Prefect's flow engine, s", unit)
+    yield show("one project's first night, in such imports", first / unit, 10)
+    yield show("its unchanged night, in such imports", unchanged / unit, 5)
 
 
-def seconds_in(step: str, server: Server) -> float:
-    """How long the newest task run of that name took."""
-    wanted = {"task_runs": {"name": {"any_": [step]}}, "sort": "END_TIME_DESC", "limit": 1}
-    return httpx.post(f"{server.url}/api/task_runs/filter", json=wanted).json()[0]["total_run_time"]
+def scale(folder: Path, server: Server, count: int, *, compared: bool) -> Iterator[bool]:
+    home = write_portfolio(folder / "today", count).parent
+    first = night(home, server)
+    show(f"the first night of {count:,} projects, s", first.seconds)
+    show("its Parquet, MB", sum(file.stat().st_size for file in home.glob("store/tables/*/*")) / 1e6)
+    show("all that it wrote, MB", first.written / 1e6)
+    yield show("its peak memory, GB", first.memory / 1e9, 2)
+    yield show("its own process / all its CPU time", first.own_cpu / first.all_cpu, 0.15)
+    show("an unchanged night, s", night(home, server).seconds)
+    add_a_day(home, every=100)
+    few = night(home, server)
+    show("a night on which 1 in 100 changed, s", few.seconds)
+    yield show("its bytes written / the first night's", few.written / first.written, 0.1)
+    add_a_day(home)
+    later = night(home, server)
+    show("a night on which all changed, s", later.seconds)
+    yield show("its peak memory, GB", later.memory / 1e9, 2)
+    if compared:
+        released = night(write_portfolio(folder / "then", count).parent, server, first_release(folder / "source"))
+        show(f"the first night by {FIRST_RELEASE}, s", released.seconds)
+        yield show("the first night / that", first.seconds / released.seconds, 0.8)
 
 
-def show(what: str, figure: float, goal: str = "") -> None:
-    print(f"{what:62}{figure:10,.3f}   {goal and f'(goal: {goal})'}", flush=True)
+def first_release(source: Path) -> Path:
+    source.mkdir()
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True)
+    subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", source], check=True)
+    return source
 
 
-def time_nights(folder: Path, server: Server, count: int) -> float:
-    write_portfolio(folder, count)
-    full = measure(folder, server, SRGM_RUN, "run")
-    report = seconds_in("report", server)
-    print(f"\n{count:,} projects")
-    show("full night, s", full.seconds)
-    show("peak memory, GB", full.megabytes / 1000, "under 2")
-    show("warehouse without the report, MB", sum(f.stat().st_size for f in folder.glob("store/tables/*/*")) / 1e6)
-    show("report / rest of the night", report / (full.seconds - report), "at most 0.25 at 1,000")
-    # An unchanged night has the same task runs, logs and artifacts as a full one, and far less noise.
-    unchanged, bare = measure(folder, server, SRGM_RUN, "run"), measure(folder, server, WITHOUT_PREFECT)
-    show("unchanged night / full night", unchanged.seconds / full.seconds, "at most 0.2 at 1,000")
-    show("Prefect's own cost / full night", (unchanged.seconds - bare.seconds) / full.seconds, "under 0.1 when large")
-    add_a_day(folder)
-    later = measure(folder, server, SRGM_RUN, "run")
-    show("a later night with every export changed, s", later.seconds)
-    show("its peak memory, GB", later.megabytes / 1000, "under 2")
-    return full.seconds
+def releases(folder: Path, server: Server, histories: Path) -> Iterator[bool]:
+    exports = sorted(shutil.copytree(histories, folder, copy_function=shutil.copyfile).glob("*.csv"))
+    folder.chmod(0o700)
+    projects = [{"name": export.stem, "source": export.name} for export in exports]
+    support.write_portfolio(folder, projects, defaults={"per_release": True})
+    first, unchanged = night(folder, server).seconds, night(folder, server).seconds
+    for export in exports:
+        add_a_failure(export)
+    later = night(folder, server).seconds
+    show(f"the first night of {len(exports)} real histories with per_release, s", first)
+    show("its report, MB", sum(file.stat().st_size for file in folder.glob("store/report/**/*.*")) / 1e6)
+    show("an unchanged night, s", unchanged)
+    show("a night with one new failure in each, s", later)
+    yield show("that night / the first, both less the unchanged one", (later - unchanged) / (first - unchanged), 0.4)
 
 
-def analysis_speedup(folder: Path, count: int = 150) -> float:
-    """One worker against two, in turns, so that a drift in the machine's speed hits both."""
-    portfolio = load_portfolio(write_portfolio(folder, count))
-    jobs = [(read_project(project, folder).series, project.analysis) for project in portfolio.projects]
-    seconds = {1: 0.0, 2: 0.0}
-    with closing(LocalWorkers(1, 600)) as one, closing(LocalWorkers(2, 600)) as two:
-        for turn, workers in enumerate([one, two] * 3):
-            started = time.perf_counter()
-            for job in [workers.submit(analyse, *each) for each in (jobs if turn > 1 else jobs[:10])]:
-                job.result()
-            seconds[workers.size] += time.perf_counter() - started if turn > 1 else 0  # the first turn warms up
-    return seconds[1] / seconds[2]
-
-
-def pysrat_seconds(projects: int) -> float:
-    """For its 11 fits to the same daily counts, if it kept every core busy."""
-    from benchmarks.fits import PYSRAT, Log, with_pysrat
-
-    started = time.process_time()
-    for number in range(PYSRAT_SAMPLE):
-        times, days = failure_days(number)
-        counts = np.bincount(times.astype(int), minlength=days)
-        for model in PYSRAT:
-            with_pysrat(model, Log(np.ones(days), counts, np.zeros(days)))
-    return (time.process_time() - started) / PYSRAT_SAMPLE * projects / usable_cores()
+def add_a_failure(export: Path) -> None:
+    """Like the newest one, a day after it."""
+    issues = pd.read_csv(export, dtype=str)
+    created = pd.to_datetime(issues.created, utc=True, format="ISO8601")
+    new = issues.loc[[created.idxmax()]].assign(created=f"{created.max() + pd.Timedelta(days=1):%Y-%m-%dT%H:%M:%SZ}")
+    (new.assign(id="new") if "id" in new else new).to_csv(export, mode="a", header=False, index=False)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--projects", type=int, nargs="+", default=[100, 1000], help="the sizes of portfolio")
-    sizes = parser.parse_args().projects
+    parser.add_argument("parts", nargs="*", default=PARTS, metavar="PART", help=f"any of {', '.join(PARTS)}")
+    parser.add_argument("--projects", type=int, default=1000)
+    parser.add_argument("--histories", type=Path)
+    parser.add_argument("--alone", action="store_true", help="leave out the first release")
+    given = parser.parse_args()
+    if unknown := {*given.parts} - {*PARTS}:
+        parser.error(f"there is no part named {unknown.pop()}")
     prepare_environment()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        with own_server(folder / "prefect", free_port()) as server:
-            seconds = {count: time_nights(folder / str(count), server, count) for count in sizes}
-        print()
-        for small, large in pairwise(sizes):
-            show(f"time for {large:,} / time for {small:,}", seconds[large] / seconds[small], "at most 11 for tenfold")
-        show("analysis with two workers, times as fast as with one", analysis_speedup(folder / "workers"), "1.7")
-    if find_spec("pysrat") and 1000 in seconds:
-        peer = pysrat_seconds(100)
-        show("pysrat's fits to 100 projects, s", peer)
-        show("night of 1,000 / those fits", seconds[1000] / peer, "under 1")
+        holds = [*start(folder / "start")] if "start" in given.parts else []
+        if {*given.parts} != {"start"}:
+            with own_server(folder / "prefect", support.free_port()) as server:
+                if "scale" in given.parts:
+                    holds += scale(folder / "scale", server, given.projects, compared=not given.alone)
+                if "releases" in given.parts and given.histories:
+                    holds += releases(folder / "releases", server, given.histories)
+    sys.exit(0 if all(holds) else 1)
 
 
 if __name__ == "__main__":

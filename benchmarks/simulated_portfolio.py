@@ -19,11 +19,11 @@ def failure_days(number: int) -> tuple[np.ndarray, int]:
     return np.sort(times), days
 
 
-def add_a_day(folder: Path) -> None:
-    """Each export gains a failure, today."""
-    for export in folder.glob("exports/*.csv"):
+def add_a_day(folder: Path, every: int = 1) -> None:
+    """Each export, or one in so many, gains a failure today."""
+    for export in sorted(folder.glob("exports/*.csv"), key=lambda path: int(path.stem))[::every]:
         with export.open("a") as file:
-            file.write(f"Simulated,P{export.stem}-9999,Bug,Open,,{datetime.now(UTC):%d/%b/%y %I:%M %p}\n")
+            file.write(f"Simulated,P{export.stem}-{9000 + every},Bug,Open,,{datetime.now(UTC):%d/%b/%y %I:%M %p}\n")
 
 
 def write_portfolio(folder: Path, count: int, **settings: object) -> Path:
