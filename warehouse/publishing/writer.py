@@ -12,18 +12,22 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from warehouse import tables
-from warehouse.engine import Connection, connect, read_parquet
+from warehouse.engine import Connection, connect
 from warehouse.errors import WarehouseError
 from warehouse.publishing.compaction import MOST_SMALL_FILES, merged, trimmed
 from warehouse.publishing.files import ParquetFiles
 from warehouse.publishing.inbox import INBOX, Letter, read_letters, take_in
 from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.manifest import MANIFEST, Manifest, check_files, read_manifest, write_manifest
+from warehouse.publishing.parts import Holdings
 from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
+from warehouse.publishing.renewal import with_events, with_history, with_latest
 from warehouse.publishing.reports import refresh_reports
 from warehouse.publishing.upgrade import upgraded
 from warehouse.store.database import Store
+from warehouse.store.migrations import FORMAT
 from warehouse.tables.definition import Keeps, Table
+from warehouse.tables.events import EVENTS
 from warehouse.tables.releases import KEPT_WHEN_RETIRED, RELEASE_STAGES
 from warehouse.tables.runs import PROJECT_RUNS
 
@@ -48,7 +52,7 @@ class Writer:
         for name, rows in results.items():
             if rows.num_rows:
                 (self._staging / name).mkdir(parents=True, exist_ok=True)
-                pq.write_table(rows, self._staging / name / f"{uuid.uuid4().hex}.parquet")
+                pq.write_table(rows, self._staging / name / f"{uuid.uuid4().hex}.parquet", compression="zstd")
 
     def take_in_inbox(self) -> None:
         """Store the rows that wait in the inbox, for the next `publish`."""
@@ -64,16 +68,19 @@ class Writer:
         """
         files, revisions = dict(self.manifest.tables), self.store.revisions()
         with self._scratch() as db:
-            db.execute(
-                f"create table kept as select project, release from {self._staged(RELEASE_STAGES)} where results_kept"
-            )
+            stages = self._staged_files(RELEASE_STAGES)
+            source = self._parquet.scan(stages) if stages else f"({RELEASE_STAGES.no_rows})"
+            db.execute(f"create table kept as select project, release from {source} where results_kept")
             for table in tables.PUBLISHED:
                 if table.keeps is not Keeps.STATE:
                     projects = ran if table is PROJECT_RUNS else renewed
                     files |= self._with_staged_rows(db, table, () if backfill else projects, backfill)
-                elif table.name not in files or revisions.get(table.name) != self.manifest.revisions.get(table.name):
-                    with self.store.transaction() as stored:
-                        files[table.name] = [self._parquet.write(stored, table.name, table.conformed(table.name))]
+                elif revisions.get(table.name) != self.manifest.revisions.get(table.name):
+                    files[table.name] = self._copied(
+                        table, revisions.get(FORMAT) != self.manifest.revisions.get(FORMAT)
+                    )
+            for name, table in tables.FILED.items():
+                files[name] = files.get(name) or [self._parquet.write(db, name, table.no_rows)]
         self._commit(files, revisions)
 
     def compact(self, oldest: date | None = None, most_small: int = MOST_SMALL_FILES) -> None:
@@ -91,39 +98,29 @@ class Writer:
         self._staging.mkdir(parents=True, exist_ok=True)
         return connect(memory_limit="400MB", threads="2", temp_directory=str(self._staging / "spill"))
 
-    def _staged_files(self, table: Table) -> list[Path]:
-        return sorted((self._staging / table.name).glob("*.parquet"))
+    def _staged_files(self, table: Table) -> list[str]:
+        return sorted(map(str, (self._staging / table.name).glob("*.parquet")))
 
-    def _staged(self, table: Table) -> str:
-        files = self._staged_files(table)
-        return read_parquet(files) if files else f"({table.no_rows})"
+    def _copied(self, table: Table, migrated: bool) -> list[str]:
+        with self.store.transaction() as stored:
+            if table is EVENTS:
+                return with_events(stored, self._parquet, [] if migrated else self.manifest.tables.get(table.name, []))
+            return [self._parquet.write(stored, table.name, table.conformed(table.name))]
 
     def _with_staged_rows(
         self, db: Connection, table: Table, renewed: Collection[str], backfill: bool
     ) -> dict[str, list[str]]:
-        """The file lists of a result table and its `latest_` twin, after this run."""
-        keeps_history, write = table.keeps is Keeps.HISTORY, self._parquet.write
-        latest = f"latest_{table.name}" if keeps_history else table.name
-        db.register("no_rows", table.schema.empty_table())
-        files = {
-            name: self.manifest.tables.get(name) or [write(db, name, "from no_rows")] for name in {table.name, latest}
-        }
-        new, old = self._staged(table), self._parquet.scan(files[latest])
-        if keeps_history and self._staged_files(table):
-            changed = f"from {new} as new"
-            if table.new_when_changed:
-                compared = ("project", *table.new_when_changed)
-                same = " and ".join(f'new."{name}" is not distinct from old."{name}"' for name in compared)
-                # A backfill leaves no latest rows for the next date to be compared with.
-                known = self._parquet.scan([*files[latest], *files[table.name]]) if backfill else old
-                changed += f" anti join {known} as old on {same}"
-            files[table.name] = [*files[table.name], write(db, table.name, changed)]
+        """The file lists that change, of a result table and its `latest_` twin."""
+        staged, before = Holdings.of(db, self._parquet, self._staged_files(table)), self.manifest.tables
+        if not staged.by_file and not renewed:
+            return {}
+        latest = f"latest_{table.name}" if table.keeps is Keeps.HISTORY else table.name
+        old, files = Holdings.of(db, self._parquet, before.get(latest, [])), {}
+        if table.keeps is Keeps.HISTORY:
+            files[table.name] = with_history(db, table, staged, old, before.get(table.name, []), backfill)
         if renewed:
-            db.register("renewed", pa.table({"project": pa.array(list(renewed), pa.string())}))
-            standing = f"from {old} where project not in (from renewed)"
-            if table.name in KEPT_WHEN_RETIRED:
-                standing += f" union all from {old} semi join kept using (project, release)"
-            files[latest] = [write(db, latest, f"{standing} union all from {new}")]
+            kept = "(project, release) in (from kept)" if table.name in KEPT_WHEN_RETIRED else "false"
+            files[latest] = with_latest(db, latest, staged, old, renewed, kept)
         return files
 
     def _commit(self, files: dict[str, list[str]], revisions: dict[str, str]) -> None:
