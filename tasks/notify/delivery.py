@@ -10,6 +10,7 @@ from tasks.notify.digest import Change, News, digest
 from tasks.notify.follow_ups import FOLLOWED, follow_up
 from tasks.notify.receipts import Receipt, load_receipts, receipt_for
 from tasks.notify.routing import Routing
+from tasks.notify.weekly.sending import send_weekly
 from tasks.settings.portfolio import Portfolio
 from tasks.state import Night
 from tasks.wording.numbers import counted
@@ -28,7 +29,7 @@ _UNSETTLED = f"""
 @dataclass(frozen=True)
 class Delivery:
     sent: int = 0  # alerts that reached the last of their destinations tonight
-    problems: tuple[str, ...] = ()  # one line, free of secrets, for each destination that still lacks an alert
+    problems: tuple[str, ...] = ()  # one line, free of secrets, for each destination that still lacks a message
     opened: tuple[Alert, ...] = ()  # since the last run that could send, worst first
     resolved: tuple[Alert, ...] = ()
 
@@ -59,6 +60,8 @@ def deliver(store: Store, night: Night) -> Delivery:
     if changed := [each for each in alerts if each != stored[each.alert_id]]:
         with store.transaction(ALERTS.name) as db:
             replace_rows(db, ALERTS, "alert_id", changed)
+    if night.send_alerts:
+        problems += send_weekly(store, night)
     return Delivery(len(sent), tuple(problems), tuple(opened), tuple(resolved))
 
 

@@ -78,13 +78,17 @@ def _fullest(showing: Callable[[int, int], Message], entries: int, fits: Fits) -
     return showing(full, most(full, entries, lambda count: fits(showing(full, count))))
 
 
+def is_harmless_name(name: str) -> bool:
+    """Channels do not escape a title alike, so it holds a name only if no markup can be in it."""
+    return len(name) <= LONGEST_ID and _HARMLESS_NAME.fullmatch(name) is not None
+
+
 def _title(news: Sequence[News]) -> str:
-    """Channels do not escape a title alike, so it names a project only if no markup can be in the name."""
     kinds = Counter(each.alert.kind for each in news if each.change != "resolved")
     parts = [counted(count, NAMES[kind]) for kind, count in kinds.items()]
     parts += [f"{len(news) - kinds.total():,} resolved"] if len(news) > kinds.total() else []
     name, *others = {each.alert.project for each in news}
-    named = not others and len(name) <= LONGEST_ID and _HARMLESS_NAME.fullmatch(name)
+    named = not others and is_harmless_name(name)
     return f"srgm: {', '.join(parts)}" + (f" ({name})" if named else "")
 
 

@@ -13,17 +13,19 @@ DrawnChart = Literal[ChartName, "rise", "severe"]  # the last two alert whenever
 Kind = Literal["night_failed", "severe_surge", "surge", "rise", "project_failed", "stale_export", "lull"]
 KINDS: tuple[Kind, ...] = get_args(Kind)  # worst first
 WORSENINGS: tuple[Kind, ...] = ("severe_surge", "surge", "rise")  # the kinds that say that failures come too fast
+Topic = Literal[Kind, "weekly"]
+WEEKLY: Topic = "weekly"  # the digest, which goes only to a destination that names it
 
 
 class Route(Section):
     """A destination, and which alerts it gets."""
 
     url: str = Field(min_length=1, repr=False)  # as typed: a ${VARIABLE} is looked up only to send
-    kinds: OneOrMany[Kind] = KINDS
+    kinds: OneOrMany[Topic] = KINDS
     tags: dict[str, str] = Field(default_factory=dict)
     resolved: bool = False
 
-    def takes(self, kind: Kind, tags: Mapping[str, str]) -> bool:
+    def takes(self, kind: Topic, tags: Mapping[str, str]) -> bool:
         if kind == "night_failed":  # it is the failure of every project, whatever its tags
             return kind in self.kinds or "project_failed" in self.kinds
         # One worsening is told once, so to ask for surges is to ask for them under any name.

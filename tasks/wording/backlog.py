@@ -7,6 +7,7 @@ from tasks.wording.numbers import about, counted, listed, span
 from warehouse.tables.backlog import RECENT_DAYS, BacklogForecastRow, BacklogRow
 
 NOT_KNOWN = "The backlog is not known, because the source does not say when its failures were resolved."
+DIRECTIONS = {"growing": "set to grow", "steady": "holding steady", "shrinking": "set to shrink"}
 NOT_RANKED = "Which of them are severe is not known, because the source has no priority or severity."
 
 
@@ -50,13 +51,13 @@ def outlook_sentence(backlog: BacklogRow, forecasts: Sequence[BacklogForecastRow
         return f"At the present pace, {then}."
     if backlog["clears_on"]:
         return f"At the present pace it clears by about {day(backlog['clears_on'])}, and {then}."
-    return f"At the present pace it is {backlog['direction']}, and does not clear within a year: {then}."
+    return f"At the present pace it is {DIRECTIONS[backlog['direction'] or 'steady']}, and does not clear within a year: {then}."
 
 
 def outlook_in_brief(backlog: BacklogRow) -> str:
     if backlog["open_now"] and backlog["clears_on"]:
         return f"clears by about {day(backlog['clears_on'])}"
-    return f"{backlog['direction']}, not clearing" if backlog["open_now"] and backlog["direction"] else ""
+    return DIRECTIONS[backlog["direction"]] if backlog["open_now"] and backlog["direction"] else ""
 
 
 def open_range(forecast: BacklogForecastRow) -> str:

@@ -46,7 +46,7 @@ def changes_sql(since: str) -> str:
         select project, release, alert_id, rank,
             if(resolved_on is null or opened, 'worse', 'better') as change,
             case when resolved_on is null then began when opened then began || ', and that is over' else ended end
-                as description
+                || if(resolved_on is null, coalesce(' (' || concentrated_in || ')', ''), '') as description
         from (
             select alerts.*, greatest(alerts.as_of, reopened_on) > since as opened, ending.as_of > since as resolved
             from alerts left join runs as ending on ending.run_id = resolved_run_id, period

@@ -1,0 +1,1 @@
+"""The weekly digest: one message for each team, in a quiet week too."""

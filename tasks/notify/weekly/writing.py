@@ -1,0 +1,142 @@
+"""A team's week as a message of about one screen, however many projects it has."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tasks.alerts.alert import NAMES, Alert
+from tasks.notify.digest import LONGEST_ID, is_harmless_name
+from tasks.notify.links import page_url
+from tasks.notify.message import Fits, Line, Message, Section, Span, one_line, separated
+from tasks.notify.weekly.facts import WEEK, InTesting, Week
+from tasks.wording import totals
+from tasks.wording.backlog import DIRECTIONS
+from tasks.wording.dates import day
+from tasks.wording.numbers import about, counted
+from tasks.wording.verdicts import HEALTHS
+from warehouse.tables.definition import WHOLE_PROJECT
+from warehouse.views.portfolio import PortfolioRow
+
+SMALL_TEAM = 12  # projects; each then has a line of its own
+MOST_ITEMS, MOST_FOR_A_LARGE_TEAM = 6, 3  # in one list
+BULLET = "• "
+
+
+def weekly_message(week: Week, report_url: str | None, fits: Fits = lambda _: True) -> Message:
+    """The fullest that the channel has room for."""
+    small = len(week.projects) <= SMALL_TEAM
+    forms = [_Writer(week, report_url, MOST_ITEMS, each_project=True)] if small else []
+    forms += [_Writer(week, report_url, MOST_FOR_A_LARGE_TEAM), _Writer(week, report_url, 1), _Writer(week, None, 1)]
+    messages = [form.message() for form in forms]
+    return next(filter(fits, messages), messages[-1])
+
+
+@dataclass(frozen=True)
+class _Writer:
+    week: Week
+    report_url: str | None
+    most_items: int
+    each_project: bool = False
+
+    def message(self) -> Message:
+        week, total = self.week, self.week.totals
+        period = "the week" if week.until - week.since <= WEEK else f"the {(week.until - week.since).days} days"
+        team = f" ({week.name})" if is_harmless_name(week.name) else ""
+        opening: list[Line] = [
+            [Span(totals.attention_sentence(total), bold=True), f" {totals.recent_sentence(total)}".rstrip()],
+            "" if week.changes else "Nothing got clearly worse or better.",
+        ]
+        sections = [
+            Section(opening),
+            self._list("Got worse", self._changes("worse")),
+            self._list("Got better", self._changes("better")),
+            self._unacknowledged(),
+            self._list("Releases in testing", [self._release(each) for each in week.in_testing]),
+            Section([" ".join(totals.backlog_sentences(total)), self._growing()], "Backlog"),
+            Section([totals.expected_sentence(total)], "Expected in the next 28 days"),
+            self._projects(),
+            Section([totals.left_out_sentence(total), self._more()]),
+        ]
+        title = f"srgm: {period} to {day(week.until)}{team}".replace("\N{NO-BREAK SPACE}", " ")
+        return Message(title, sections, "warning" if total["need_attention"] else "info")
+
+    def _list(self, heading: str, items: Sequence[list[str | Span]]) -> Section:
+        """A list that is cut says so."""
+        shown = items[: self.most_items]
+        count = f" (the first {len(shown)} of {len(items):,})" if len(items) > len(shown) else ""
+        return Section([[BULLET, *item] for item in shown], f"{heading}{count}" if items else "")
+
+    def _link(self, project: str, release: str = WHOLE_PROJECT, *, has_page: bool = True) -> Span:
+        name = " ".join(one_line(each, LONGEST_ID) for each in (project, release)[: 1 + (release != WHOLE_PROJECT)])
+        return Span(name, page_url(self.report_url, project, release if has_page else WHOLE_PROJECT))
+
+    def _changes(self, direction: str) -> list[list[str | Span]]:
+        told = defaultdict(list)
+        for row in (each for each in self.week.changes if each["change"] == direction):
+            where = "" if row["release"] == WHOLE_PROJECT else f"in release {one_line(row['release'], LONGEST_ID)}, "
+            told[row["project"]].append(where + one_line(row["description"], 2 * LONGEST_ID))
+        most = self.most_items if self.each_project else 2
+        return [[self._link(project), f": {'; '.join(its[:most])}."] for project, its in told.items()]
+
+    def _unacknowledged(self) -> Section:
+        unseen = [alert for alert in self.week.open_alerts if not alert.acknowledged_at]
+        section = self._list("Still open, and not acknowledged", [self._alert(alert) for alert in unseen])
+        if not (seen := len(self.week.open_alerts) - len(unseen)):
+            return section
+        note = f"{counted(seen, 'other open alert' if unseen else 'open alert')} {'is' if seen == 1 else 'are'}"
+        return Section([*section.lines, f"{note} acknowledged."], section.heading)
+
+    def _alert(self, alert: Alert) -> list[str | Span]:
+        text = f": {NAMES[alert.kind]} since {day(alert.opened_on)}. "
+        return [self._link(alert.project, alert.release), text, Span(f"srgm ack {alert.alert_id}", code=True)]
+
+    def _release(self, row: InTesting) -> list[str | Span]:
+        verdict, failures = row["verdict"], row["failures"]
+        until = f" until about {day(row['release_date'])}" if verdict == "keep testing" and row["release_date"] else ""
+        facts = [
+            f"{verdict}{until}" if verdict else "",
+            f"planned for {day(row['ship_date'])}" if row["ship_date"] else "",
+            "" if failures is None else f"{counted(failures, 'failure')} so far",
+            f"{counted(row['open_severe'], 'severe failure')} open" if row["open_severe"] else "",
+        ]
+        link = self._link(row["project"], row["release"], has_page=row["has_page"])
+        return [link, f": {'; '.join(filter(None, facts))}."]
+
+    def _growing(self) -> Line:
+        growing = [row for row in self.week.projects if row["backlog_direction"] == "growing" and _is_current(row)]
+        growing.sort(key=lambda row: -(row["open_failures"] or 0))
+        names = separated([self._link(row["project"]) for row in growing[: self.most_items]])
+        rest = f" and {len(growing) - self.most_items:,} more" if growing[self.most_items :] else ""
+        return ["It is set to grow in ", *names, f"{rest}."] if growing and not self.each_project else ""
+
+    def _projects(self) -> Section:
+        projects = self.week.projects
+        if self.each_project:
+            return Section([[BULLET, self._link(row["project"]), _standing(row)] for row in projects], "Each project")
+        names = separated([one_line(row["project"], LONGEST_ID) for row in projects])
+        return Section([["Projects: ", *names, "."]] if len(projects) <= SMALL_TEAM else [])
+
+    def _more(self) -> Line:
+        if self.report_url:
+            return [Span("Open the report", page_url(self.report_url))]
+        return ["For more: ", Span("srgm report", code=True)]
+
+
+def _is_current(row: PortfolioRow) -> bool:
+    return row["health"] != "failed" and not row["stale"]
+
+
+def _standing(row: PortfolioRow) -> str:
+    health = HEALTHS[row["health"]]
+    if not _is_current(row) or row["health"] == "too_few_failures":
+        return f": {health.label}. {health.verdict}"
+    if row["observed_until"] is None:
+        return f": {health.label}. An undated log of {counted(row['failures'] or 0, 'failure')}."
+    weekly = row["recent_failures"] == 0 or 0 < (row["recent_span"] or 0) <= WEEK.days
+    facts = [
+        f"{counted(row['recent_failures'] or 0, 'failure')} in the last 7 days" if weekly else "",
+        "" if row["forecast"] is None else f"about {about(row['forecast'])} in the next 28",
+        "backlog not known" if row["open_failures"] is None else f"{row['open_failures']:,} open",
+        DIRECTIONS[direction] if (direction := row["backlog_direction"]) and direction != "steady" else "",
+    ]
+    return f": {health.label}. {', '.join(filter(None, facts))}."
