@@ -6,11 +6,13 @@ from typing import Any
 
 from tasks.analysis.versions import find_version, is_bucket, nearest_version
 from tasks.settings.portfolio import Portfolio, Project
+from tasks.wording.backlog import severe_sentence
 from tasks.wording.numbers import counted, listed
 from warehouse.engine import Connection, literal
 from warehouse.errors import UserError
 from warehouse.publishing.reports import open_reports
 from warehouse.tables.alerts import AlertRow
+from warehouse.tables.backlog import BacklogRow
 from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.views.verdicts import ReleaseRow, VerdictRow
 from warehouse.wording import NO_TARGET, WORSENING_NOUNS
@@ -29,6 +31,7 @@ class GateAnswer:
     data_until: date | None  # None for an undated log
     as_of: date  # of the night
     notes: tuple[str, ...]
+    open_severe: int | None  # None where the source does not tell, and for a retired release
 
     @property
     def exit_status(self) -> int:
@@ -58,6 +61,10 @@ def ask_gate(portfolio: Portfolio, project_name: str, release_name: str | None) 
         alerts: list[AlertRow] = _rows(db, f"{still_open} order by opened_on")
         release = None if release_name in (None, WHOLE_PROJECT) else _named(releases, str(release_name), project)
         decided: VerdictRow | ReleaseRow = release or _rows(db, f"from release_verdicts {own} and release = 'all'")[0]
+        theirs = f"{own} and release = {literal(decided['release'])} and scope = 'severe'"
+        severe: BacklogRow | None = next(
+            iter(_rows(db, f"select open_now, issue_ids from latest_backlogs {theirs}")), None
+        )
     if decided["verdict"] is None and not decided["overruled_by"] and night.failures:
         raise UserError(f"{project.name}: the last night ran before its `release` target was set. Run `srgm run`.")
     until = night.observed_until
@@ -73,8 +80,10 @@ def ask_gate(portfolio: Portfolio, project_name: str, release_name: str | None) 
         (
             *([night.problem] if night.problem else []),
             *(_alert_note(alert, decided["alert_id"]) for alert in alerts if alert["kind"] in WORSENING_NOUNS),
+            *([severe_sentence(severe)] if until and decided["verdict"] != "retired" else []),
             *(_release_notes(release) if release else _testing_note(releases)),
         ),
+        severe["open_now"] if severe else None,
     )
     return _unless_gone_stale(answer, night, project)
 

@@ -13,11 +13,10 @@ from tasks.analysis.forecasts import HORIZON_DAYS
 from tasks.analysis.ledger import Closings, Flags, Ledger, ledger_of
 from tasks.analysis.series import WHOLE_PROJECT, Series
 from tasks.settings.analysis import SeriesSettings
-from warehouse.tables.backlog import BACKLOG_FORECASTS, BACKLOG_POINTS, BACKLOGS, RECENT_DAYS
+from warehouse.tables.backlog import BACKLOG_FORECASTS, BACKLOG_POINTS, BACKLOGS, FEWEST_TO_TIME, RECENT_DAYS
 
 YEAR = 365
 MOST_WEEKS = 104
-FEWEST_TO_TIME = 5  # failures
 MOST_ISSUE_IDS = 10
 _INSTANT = 1e-9  # days; an end at midnight belongs to the day before
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from tasks.wording.dates import day
+from tasks.wording.dates import day, month
 from tasks.wording.numbers import about, counted, listed, span
-from warehouse.tables.backlog import RECENT_DAYS, BacklogForecastRow, BacklogRow
+from warehouse.tables.backlog import FEWEST_TO_TIME, RECENT_DAYS, BacklogForecastRow, BacklogRow
 
 NOT_KNOWN = "The backlog is not known, because the source does not say when its failures were resolved."
+SURE_TO_THE_WEEK = 91  # days; a later date is given as its month
 DIRECTIONS = {"growing": "set to grow", "steady": "holding steady", "shrinking": "set to shrink"}
-NOT_RANKED = "Which of them are severe is not known, because the source has no priority or severity."
+SEVERE_NOT_KNOWN = "Open severe failures are not known: that takes resolved times, and a priority or severity."
 
 
 def open_sentence(backlog: BacklogRow) -> str:
@@ -19,7 +20,9 @@ def open_sentence(backlog: BacklogRow) -> str:
     return f"{counted(now, 'failure')} {'is' if now == 1 else 'are'} open, {moved} {RECENT_DAYS} days ago."
 
 
-def severe_sentence(severe: BacklogRow, most_named: int = 5) -> str:
+def severe_sentence(severe: BacklogRow | None, most_named: int = 5) -> str:
+    if severe is None:
+        return SEVERE_NOT_KNOWN
     count, ids = severe["open_now"], severe["issue_ids"][:most_named]
     if not count:
         return "No severe failure is open."
@@ -49,25 +52,27 @@ def outlook_sentence(backlog: BacklogRow, forecasts: Sequence[BacklogForecastRow
     then = f"about {about(last['expected'])} ({open_range(last)}) should be open in {last['horizon_days']} days"
     if not backlog["open_now"]:
         return f"At the present pace, {then}."
-    if backlog["clears_on"]:
-        return f"At the present pace it clears by about {day(backlog['clears_on'])}, and {then}."
-    return f"At the present pace it is {DIRECTIONS[backlog['direction'] or 'steady']}, and does not clear within a year: {then}."
+    clears = "" if backlog["clears_on"] else ", and does not clear within a year"
+    return f"At the present pace it is {outlook_in_brief(backlog)}{clears}: {then}."
 
 
 def outlook_in_brief(backlog: BacklogRow) -> str:
-    if backlog["open_now"] and backlog["clears_on"]:
-        return f"clears by about {day(backlog['clears_on'])}"
-    return DIRECTIONS[backlog["direction"]] if backlog["open_now"] and backlog["direction"] else ""
+    if not backlog["open_now"] or not backlog["direction"]:
+        return ""
+    if (clear := backlog["clears_on"]) is None:
+        return DIRECTIONS[backlog["direction"]]
+    far = (clear - backlog["observed_until"].date()).days > SURE_TO_THE_WEEK
+    return f"set to clear by about {month(clear) if far else day(clear)}"
 
 
 def open_range(forecast: BacklogForecastRow) -> str:
     return f"{about(forecast['lower'])} to {about(forecast['upper'])}"
 
 
-def fix_time(days: float | None, backlog: BacklogRow, fewest: int = 5) -> str:
+def fix_time(days: float | None, backlog: BacklogRow) -> str:
     """A time to fix of that backlog, or why there is none."""
     if days is None:
-        return "too few to tell" if backlog["failures_timed"] < fewest else "not reached"
+        return "too few to tell" if backlog["failures_timed"] < FEWEST_TO_TIME else "not reached"
     return length(days)
 
 

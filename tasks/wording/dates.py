@@ -31,6 +31,10 @@ def day(value: date | None) -> str:
     )
 
 
+def month(value: date) -> str:
+    return f"{_MONTHS[value.month - 1]}\N{NO-BREAK SPACE}{value.year}"
+
+
 def with_days(message: str) -> str:
     """A message of srgm's own, with its dates written like the rest of the page."""
 

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from warehouse.tables.definition import Keeps, SeriesKey, Table
 
+FEWEST_TO_TIME = 5  # failures, for a time to fix
 RECENT_DAYS = 28  # of `reported`, `fixed`, `dismissed` and `mass_closed` in `backlogs`
 
 Scope = Annotated[str, "'all' failures, or the 'severe' ones among them. Only a source that ranks its issues has both."]

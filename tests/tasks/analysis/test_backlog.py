@@ -1,10 +1,13 @@
 """The backlog, from an export to SQL."""
 
 import csv
+import json
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
+from click.testing import CliRunner
 
+from flows.commands import gate
 from tests.support import query, quick_night, write_portfolio
 
 START = datetime(2024, 1, 1, 12, tzinfo=UTC)
@@ -48,6 +51,8 @@ def config(tmp_path_factory):
     for name, (bugs, without) in exports.items():
         write_bugs(folder / f"{name}.csv", bugs, without)
     projects = [{"name": name, "source": f"{name}.csv", "per_release": name == "plain"} for name in exports]
+    for project in projects[:2]:
+        project["release"] = {"mission_time": 1, "target_reliability": 0.1}
     projects.append({"name": "fixed-only", "source": "plain.csv", "failures": {"resolutions": ["Fixed"]}})
     config = write_portfolio(folder, projects, defaults={"stale_after": "never"})
     quick_night(config, date(2024, 4, 9))
@@ -78,6 +83,20 @@ def test_severe_failures_are_named_even_in_a_release_too_small_for_a_series(conf
         "1.0": ["B-101"],
         "2.0": ["B-102"],
     }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "count", "words"),
+    [
+        (["plain"], 2, "2 severe failures are open: B-102, B-101."),
+        (["plain", "--release", "2.0"], 1, "1 severe failure is open: B-102."),
+        (["undated-fixes"], None, "Open severe failures are not known"),
+    ],
+)
+def test_the_gate_shows_the_open_severe_failures(config, arguments, count, words):
+    answer = json.loads(CliRunner().invoke(gate.command, [*arguments, "--json", "--config", str(config)]).stdout)
+    assert answer["open_severe"] == count
+    assert any(note.startswith(words) for note in answer["notes"])
 
 
 def test_what_a_source_does_not_tell_is_not_zero(config):
