@@ -127,7 +127,7 @@ def test_a_past_date_sees_what_an_export_of_that_date_would_have(tmp_path):
     del projects[0]["observed_until"]
     config = write_portfolio(tmp_path, projects)
     quick_night(config, date(2024, 2, 29))
-    later, then = backlogs(config).values()
+    later, then = map(backlogs(config).get, ("later", "then"))
     assert later["open_now"] == 4
     assert later | {"project": "then"} == then
 
