@@ -17,7 +17,7 @@ def command(folder: Path, verbose: bool) -> None:
     """Write a sample portfolio in DIR, and run it.
 
     DIR is srgm-demo unless you name another. The sample has two published failure logs and four simulated Jira
-    exports, one of them with a surge.
+    exports, one of them with a surge and one with releases.
 
     \b
     Example:

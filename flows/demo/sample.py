@@ -1,8 +1,10 @@
 """The sample portfolio: two failure tables from the literature, and simulated tracker exports."""
 
 import csv
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from importlib.resources import files
 from pathlib import Path
@@ -27,6 +29,7 @@ _COLUMNS = (
     "Component/s",
     "Created",
     "Resolved",
+    "Affects Version/s",
 )
 
 
@@ -39,12 +42,16 @@ class Simulation:
     fix_days: float  # the median time to fix a bug
     never_fixed: float = 0  # the share of bugs
     surge: int = 0  # extra bugs in the last four days, all in the first component
+    releases: Mapping[str, int] = field(default_factory=dict)  # the day on which testing of each began
 
 
+_RELEASES = {f"4.{number}": 20 + 110 * number for number in range(7)}
+_FADING_DAYS = 35  # the mean age of a release at its bugs
+_IN_BACKLOG = 0.03  # the share of bugs
 SIMULATIONS = (
     Simulation("checkout", 540, lambda day: np.full_like(day, 0.9), seed=1, fix_days=6, never_fixed=0.02, surge=19),
     Simulation("mobile-app", 210, lambda day: 420 * 0.014 * np.exp(-0.014 * day), seed=2, fix_days=7),
-    Simulation("search", 720, lambda day: np.full_like(day, 1.7), seed=6, fix_days=9),
+    Simulation("search", 720, lambda day: np.full_like(day, 1.7), seed=6, fix_days=9, releases=_RELEASES),
     Simulation("billing", 420, lambda day: 0.25 + day / 400, seed=4, fix_days=12, never_fixed=0.3),
 )
 
@@ -63,10 +70,15 @@ def write_demo(folder: Path, today: date) -> Path:
             (exports / name).write_bytes((_PACKAGED / name).read_bytes())
         for simulation in SIMULATIONS:
             _write_export(exports / f"simulated-{simulation.name}.csv", simulation, today)
-        config.write_bytes(settings)
+        config.write_bytes(_with_dates(settings, today))
     except OSError as error:
         raise UserError(f"Cannot write the demo in {folder}: {error.strerror}. Name another folder.") from None
     return config
+
+
+def _with_dates(settings: bytes, today: date) -> bytes:
+    """The packaged settings write a date as TODAY-30."""
+    return re.sub(rb"TODAY([+-]\d+)", lambda found: str(today + timedelta(int(found[1]))).encode(), settings)
 
 
 def _write_export(path: Path, simulation: Simulation, today: date) -> None:
@@ -90,6 +102,7 @@ def _write_export(path: Path, simulation: Simulation, today: date) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(_COLUMNS)
+        draws = iter(np.random.default_rng([simulation.seed, 1]).random(len(issues)))
         for number, (created, kind, resolution) in enumerate(issues, start=1):
             priority, component = (rng.choice([*each], p=[*each.values()]) for each in (_PRIORITIES, _COMPONENTS))
             if (last_day - created.date()).days < 4 and rng.random() < simulation.surge / (simulation.surge + 4):
@@ -99,7 +112,21 @@ def _write_export(path: Path, simulation: Simulation, today: date) -> None:
             state = ("Open", "") if is_open else ("Closed", resolution)
             times = (f"{created:%d/%b/%y %I:%M %p}", "" if is_open else f"{resolved:%d/%b/%y %I:%M %p}")
             key = f"{simulation.name[:4].upper()}-{number}"
-            writer.writerow(["Simulated issue", key, kind, *state, priority, component, *times])
+            version = _version(simulation, (created - first).days, next(draws))
+            writer.writerow(["Simulated issue", key, kind, *state, priority, component, *times, version])
+
+
+def _version(simulation: Simulation, day: int, draw: float) -> str:
+    """Each release has a share of the bugs that fades with its age. The rest name no version."""
+    shares = {
+        name: 0.9 * math.exp((began - day) / _FADING_DAYS)
+        for name, began in simulation.releases.items()
+        if began <= day
+    }
+    for name, share in (shares | {"Backlog": _IN_BACKLOG}).items() if shares else ():
+        if (draw := draw - share) < 0:
+            return name
+    return ""
 
 
 def _time_open(simulation: Simulation, priority: str, resolution: str, rng: np.random.Generator) -> timedelta:

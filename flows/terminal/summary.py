@@ -10,14 +10,16 @@ from rich.table import Table
 from rich.text import Text
 
 from flows.terminal.output import console, printable
-from tasks.report.overview import Overview, project_cells, read_overview
+from tasks.report.overview import Overview, project_cells, read_overview, subject_of
 from tasks.state import Summary
 from tasks.wording.numbers import counted
 from warehouse.publishing.reports import open_reports
+from warehouse.tables.definition import WHOLE_PROJECT
 
 MOST_PROJECTS = 15
 MOST_REASONS = 8
 _STYLES = {"surge": "bold red", "failed": "bold red", "stale": "yellow", "lull": "yellow", "worsening": "yellow"}
+_GATE_STYLES = {"go": "green", "stop": "yellow", "cannot tell": ""}
 
 
 def print_summary(summary: Summary, config: Path, page: str | None) -> None:
@@ -34,9 +36,10 @@ def print_summary(summary: Summary, config: Path, page: str | None) -> None:
         out.print(Text.assemble("\n", (printable(f"{project} ({health})"), _STYLES[health]), ": ", printable(reason)))
     if len(reasons) > MOST_REASONS:
         out.print(f"\n{len(reasons) - MOST_REASONS:,} more need attention.")
+    _print_verdicts(out, overview)
     out.print()
     _print_notes(out, summary)
-    _print_next_steps(out, summary, config, page)
+    _print_next_steps(out, summary, overview, config, page)
 
 
 def _print_projects(out: Console, overview: Overview) -> None:
@@ -55,6 +58,17 @@ def _print_projects(out: Console, overview: Overview) -> None:
         out.print(Text(printable(note), "dim"))
 
 
+def _print_verdicts(out: Console, overview: Overview) -> None:
+    if not overview.shipping:
+        return
+    out.print("\nCan it ship?", style="bold")
+    for row in overview.shipping[:MOST_REASONS]:
+        answer = row["reason"].partition(". ")[0].removesuffix(".")
+        out.print(Text.assemble((printable(subject_of(row)), _GATE_STYLES[row["gate"]]), f": {printable(answer)}."))
+    if len(overview.shipping) > MOST_REASONS:
+        out.print(f"and {len(overview.shipping) - MOST_REASONS:,} more")
+
+
 def _print_notes(out: Console, summary: Summary) -> None:
     if summary.alerts:
         out.print(summary.alerts)
@@ -66,9 +80,12 @@ def _print_notes(out: Console, summary: Summary) -> None:
         out.print(f"and {counted(len(summary.problems) - MOST_REASONS, 'more problem')}: see the deliveries table.")
 
 
-def _print_next_steps(out: Console, summary: Summary, config: Path, page: str | None) -> None:
+def _print_next_steps(out: Console, summary: Summary, overview: Overview, config: Path, page: str | None) -> None:
     option = "" if config == Path("portfolio.yaml") else f" --config {shlex.quote(str(config))}"
     steps = {"Query:": f'srgm sql{option} "from portfolio"', "Prefect UI:": page or f"srgm serve{option}"}
+    for row in overview.shipping[:1]:
+        release = [] if row["release"] == WHOLE_PROJECT else ["--release", row["release"]]
+        steps["For CI:"] = f"srgm gate{option} {shlex.join([row['project'], *release])}"
     if summary.report:
         steps = {"Report:": min(str(summary.report), os.path.relpath(summary.report), key=len)} | steps
     for label, step in steps.items():

@@ -19,9 +19,16 @@ projects:
   - name: simulated-billing  # slowly getting worse, with a growing backlog
     source: demo-exports/simulated-billing.csv
     tags: {team: payments, data: simulated}
-  - name: simulated-search  # steady
+  - name: simulated-search  # steady, with a release every 110 days
     source: demo-exports/simulated-search.csv
     tags: {team: discovery, data: simulated}
+    per_release: true
+    ship_dates:  # the earlier ones are told by their activity
+      "4.2": TODAY-370
+      "4.3": TODAY-335  # shipped early
+      "4.4": TODAY-150
+      "4.5": TODAY+3
+    release: {mission_time: 7, target_reliability: 0.5}  # try: srgm gate simulated-search --release 4.5
   - name: simulated-mobile-app  # one release in test, running out of faults
     source: demo-exports/simulated-mobile-app.csv
     tags: {team: mobile, data: simulated}
