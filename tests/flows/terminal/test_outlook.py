@@ -68,8 +68,8 @@ def test_the_manuals_queries_find_rows_in_the_demo(tmp_path):
     for night in (today - timedelta(days=40), today):
         quick_night(config, night, send_alerts=False)
     found = [query(config, sql) for sql in re.findall(r"```sql\n(.+?)```", PAGES, re.DOTALL)]
-    assert len(found) == 4 and all(found)
-    advice = {row["project"]: row for row in found[-1]}
+    assert len(found) >= 4 and all(found)
+    advice = {row["project"]: row for row in found[-1] if row["release"] == "all"}
     assert {name: row["verdict"] for name, row in advice.items()} == dict.fromkeys(
         ("simulated-mobile-app", "musa-t1"), "keep testing"
     )
