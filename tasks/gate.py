@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
+import duckdb
+
 from tasks.analysis.versions import find_version, is_bucket, nearest_version
 from tasks.settings.portfolio import Portfolio, Project
 from tasks.wording.backlog import severe_sentence
 from tasks.wording.numbers import counted, listed
 from warehouse.engine import Connection, literal
-from warehouse.errors import UserError
+from warehouse.errors import UserError, WarehouseError
 from warehouse.publishing.reports import open_reports
 from warehouse.tables.alerts import AlertRow
 from warehouse.tables.backlog import BacklogRow
@@ -55,16 +57,21 @@ def ask_gate(portfolio: Portfolio, project_name: str, release_name: str | None) 
     if not (project.release and project.release.asks_for_advice):
         raise UserError(f"{project.name}: {NO_TARGET} Then run `srgm run`.")
     with open_reports(portfolio.folder) as db:
-        night, own = _last_night(db, project), f"where project = {literal(project.name)}"
-        releases: list[ReleaseRow] = _rows(db, f"from releases {own}")
-        still_open = f"select alert_id, release, kind, message from alerts {own} and resolved_on is null"
-        alerts: list[AlertRow] = _rows(db, f"{still_open} order by opened_on")
-        release = None if release_name in (None, WHOLE_PROJECT) else _named(releases, str(release_name), project)
-        decided: VerdictRow | ReleaseRow = release or _rows(db, f"from release_verdicts {own} and release = 'all'")[0]
-        theirs = f"{own} and release = {literal(decided['release'])} and scope = 'severe'"
-        severe: BacklogRow | None = next(
-            iter(_rows(db, f"select open_now, issue_ids from latest_backlogs {theirs}")), None
-        )
+        try:
+            return _answer(db, project, release_name)
+        except (duckdb.IOException, duckdb.InvalidInputException) as error:  # a crash would exit as "stop" does
+            raise WarehouseError(f"A published file is missing or damaged. Restore it from a backup. {error}") from None
+
+
+def _answer(db: Connection, project: Project, release_name: str | None) -> GateAnswer:
+    night, own = _last_night(db, project), f"where project = {literal(project.name)}"
+    releases: list[ReleaseRow] = _rows(db, f"from releases {own}")
+    still_open = f"select alert_id, release, kind, message from alerts {own} and resolved_on is null"
+    alerts: list[AlertRow] = _rows(db, f"{still_open} order by opened_on")
+    release = None if release_name in (None, WHOLE_PROJECT) else _named(releases, str(release_name), project)
+    decided: VerdictRow | ReleaseRow = release or _rows(db, f"from release_verdicts {own} and release = 'all'")[0]
+    theirs = f"{own} and release = {literal(decided['release'])} and scope = 'severe'"
+    severe: BacklogRow | None = next(iter(_rows(db, f"select open_now, issue_ids from latest_backlogs {theirs}")), None)
     if decided["verdict"] is None and not decided["overruled_by"] and night.failures:
         raise UserError(f"{project.name}: the last night ran before its `release` target was set. Run `srgm run`.")
     until = night.observed_until
@@ -136,7 +143,7 @@ def _release_notes(release: ReleaseRow) -> list[str]:
 
 
 def _testing_note(releases: list[ReleaseRow]) -> list[str]:
-    names = [row["release"] for row in releases if row["stage"] == "testing"]
+    names = [row["release"] for row in releases if row["stage"] == "testing" and row["failures"]]
     return [f"This is the whole project. Use --release for one in testing: {listed(names, 5)}."] if names else []
 
 

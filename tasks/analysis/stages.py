@@ -5,16 +5,18 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from itertools import islice
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tasks.analysis.versions import Version, plain_version
 from warehouse.history import ShipDate
+from warehouse.tables.definition import WHOLE_PROJECT
 
 Stage = Literal["testing", "shipped", "retired"]
 Source = Literal["ship_dates", "tracker", "activity"]
+Value = TypeVar("Value")
 Moments = NDArray[np.datetime64]  # local times, oldest first
 
 # Silence is what a release in testing works towards, so it is given longer than one that has shipped.
@@ -72,16 +74,14 @@ def stage_releases(
 
     The failures are known up to `end`, a local time. `today` is the first day that is not over.
     """
-    known: dict[str, tuple[Source, ShipDate]] = {}
-    spelt = {plain_version(name): name for name in failures}
-    for name, shipping in tracker_dates.items():
-        name = name if name in failures else spelt.get(plain_version(name), name)
-        if name in failures or not shipping.shipped:
-            known[name] = "tracker", shipping
-    spelt |= {plain_version(name): name for name in known}
-    for name, day in set_dates.items():
-        name = name if name in failures else spelt.get(plain_version(name), name)
+    known: dict[str, tuple[Source, ShipDate]] = {
+        name: ("tracker", shipping)
+        for name, shipping in _respelt(tracker_dates, failures).items()
+        if name in failures or not shipping.shipped
+    }
+    for name, day in _respelt(set_dates, [*known, *failures]).items():
         known[name] = "ship_dates", ShipDate(day, shipped=day < today)
+    known.pop(WHOLE_PROJECT, None)
 
     started = sorted(failures, key=lambda name: (_under_way(failures[name]), Version.named(name), name))
     successors, releases = _successors(started), []
@@ -102,9 +102,16 @@ def as_known_before(dates: Mapping[str, ShipDate], today: date, begun: Collectio
     """What the tracker would have said on an earlier day, of the releases that had `begun` by then."""
     return {
         name: shipping if shipping.shipped and shipping.day and shipping.day < today else ShipDate(None, shipped=False)
-        for name, shipping in dates.items()
+        for name, shipping in _respelt(dates, begun).items()
         if name in begun and (shipping.day or not shipping.shipped)
     }
+
+
+def _respelt(by_name: Mapping[str, Value], names: Collection[str]) -> dict[str, Value]:
+    """Under the spelling that `names` has, where it has one. An exact match outranks a loose one."""
+    spelt = {plain_version(name): name for name in names}
+    loose = {spelt.get(plain_version(name), name): each for name, each in by_name.items() if name not in names}
+    return loose | {name: each for name, each in by_name.items() if name in names}
 
 
 def _day(moment: np.datetime64) -> date:

@@ -32,8 +32,9 @@ def is_bucket(name: str, said: Mapping[str, bool]) -> bool:
 
 
 def plain_version(name: str) -> str:
-    """A tag is often v2.0 where the issues say 2.0."""
-    return re.sub(r"^v(?=\d)", "", name.strip().casefold())
+    """A tag is often v2.0.0 where the issues say 2.0."""
+    bare = re.sub(r"^(v|version |release )(?=\d)", "", name.strip().casefold())
+    return re.sub(r"(\.0)+$", "", bare)
 
 
 def find_version(name: str, known: Collection[str]) -> str | None:

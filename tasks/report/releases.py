@@ -36,10 +36,16 @@ class ShownReleases:
 
     @property
     def current(self) -> list[ReleaseRow]:
-        """In testing, and then shipped. One that shipped with hardly a failure is not worth a line."""
-        testing = [row for row in self.rows if row["stage"] == "testing"]
-        testing.sort(key=lambda row: row["release"] not in self.series)
-        return testing + [row for row in self.rows if row["stage"] == "shipped" and row["release"] in self.series]
+        """In testing, and then shipped. A small one is listed only while it is under way or the user names it."""
+        listed = [
+            row
+            for row in self.rows
+            if row["release"] in self.series
+            or row["stage_source"] == "ship_dates"
+            or (row["stage"] == "testing" and (row["failures"] or row["ship_date"]))
+        ]
+        listed.sort(key=lambda row: (row["stage"] != "testing", row["release"] not in self.series))
+        return [row for row in listed if row["stage"] != "retired"]
 
     @property
     def retired(self) -> list[ReleaseRow]:

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import time
 from datetime import datetime, timedelta
 
@@ -83,6 +84,15 @@ def test_the_exit_status_and_the_reason(config, project, release, status, words)
 def test_unusable_input_names_the_cure(config, arguments, message):
     with pytest.raises(UserError, match=message):
         gate(config, *arguments)
+
+
+def test_a_damaged_warehouse_is_no_verdict(config, tmp_path):
+    home = shutil.copytree(config.parent, tmp_path / "copy")
+    gate(home / config.name, "app")  # the views now name the copy
+    for path in home.glob("store/tables/latest_release_stages/*"):
+        path.write_bytes(b"damaged")
+    with pytest.raises(UserError, match="Restore it from a backup"):
+        gate(home / config.name, "app")
 
 
 @pytest.mark.parametrize(("days", "status"), [(2, 0), (9, 3)])

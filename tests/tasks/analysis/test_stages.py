@@ -73,7 +73,7 @@ def test_the_settings_outrank_the_tracker_which_outranks_activity():
     tracker = {"v1.0": ShipDate(None, shipped=False), "1.1": ShipDate(ago(50), shipped=True)}
     found = staged(failures, tracker=tracker)
     assert [(each.stage, each.source) for each in found.values()] == [("testing", "tracker"), ("shipped", "tracker")]
-    found = staged(failures, {"1.0": ago(1), "V1.1": ago(0), "1.2": ago(-30)}, tracker)
+    found = staged(failures, {"1.0": ago(1), "V1.1.0": ago(0), "1.2": ago(-30)}, tracker)
     assert [each.stage for each in found.values()] == ["shipped", "testing", "testing"]  # a ship day is still to use
     assert {each.source for each in found.values()} == {"ship_dates"}
 
