@@ -20,7 +20,7 @@ from flows.commands.options import config_option, format_option, project_option
     help="How often to fit the models of a project that alerts on the mean_value chart.",
 )
 def command(config: Path, projects: tuple[str, ...], output_format: str, refits: int) -> None:
-    """Show the surges and lulls that nightly runs would have alerted on, over the whole history.
+    """Show the surges, rises and lulls that nightly runs would have alerted on, over the whole history.
 
     Reads the sources, and sends and stores nothing. Use it to try chart_sensitivity before alerts are switched on.
 
@@ -54,7 +54,7 @@ def command(config: Path, projects: tuple[str, ...], output_format: str, refits:
 
     undated = {"opened_on": None, "resolved_on": None}
     rows = [vars(alert) | ({} if each.days else undated) for each in results.values() for alert in each.alerts]
-    columns = ["project", "release", "kind", "opened_on", "resolved_on", "message"]
+    columns = ["project", "release", "kind", "opened_on", "resolved_on", "message", "concentrated_in"]
     print_rows(ALERTS.from_rows(rows).select(columns), output_format)
 
     if skipped := [name for name, each in results.items() if each.skipped_refits]:

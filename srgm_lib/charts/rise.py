@@ -27,7 +27,9 @@ LEAST_DEVIATIONS = 3.75  # those of a Poisson count; high, because every day tri
 LEAST_SHARE = 0.35  # of the expected
 # One bad week is the rate chart's. These shares of the limit's pace must be kept up without it.
 WITHOUT_LAST_WEEK, WITHOUT_WORST_WEEK = 0.88, 0.4
-LATELY, STILL_HIGH = 2 * WEEK, 1.2  # a rise is over once its last days are no more than this many times the usual
+LATELY, STILL_HIGH = 2 * WEEK, 1.2  # a rise goes on while its last days are a deviation over this many times the usual
+# In its first year a project has a level to rise from only if it has had so many failures, and has not been growing.
+YOUNG, FEWEST_WHILE_YOUNG, GROWING = 365, 25, 0.5
 STEEPEST_GROWTH = 2.0  # the power of its age that a young project's rate may be expected to grow with
 
 
@@ -66,11 +68,12 @@ def rise_chart(
     days = _capped(daily.counts if times is None else _sittings(times, len(daily.counts)), rate.baseline)
     counted = np.append(0, days.cumsum())
     starts = np.maximum(ends - STRETCHES[:, None], 0)
-    expected = _expected(days, rate.baseline, np.clip(starts, 1, settled) - 1, ends)
+    taught, power = np.clip(starts, 1, settled) - 1, _growth(days)
+    values, expected = counted[ends] - counted[starts], _expected(days, rate.baseline, power, taught, ends)
     allowed = _allowed(expected, STRETCHES[:, None], sensitivity)
-    values = counted[ends] - counted[starts]
-    scores = (values - expected) / allowed
-    scores[(scores <= 1) | (starts < LEAST_PAST) | ~_sustained(counted, ends, values, expected, allowed)] = 0
+    has_a_level = (starts >= YOUNG) | ((counted[starts] >= FEWEST_WHILE_YOUNG) & (power[taught] < GROWING))
+    judged = (starts >= LEAST_PAST) & has_a_level & _sustained(counted, ends, values, expected, allowed)
+    scores = np.where(judged & (values > expected + allowed), (values - expected) / allowed, 0)
 
     surges = scores.any(axis=0)
     shown = np.where(surges, scores.argmax(axis=0), SHOWN), np.arange(len(ends))
@@ -84,7 +87,7 @@ def rise_chart(
         values=values[shown],
         lcl=np.zeros(len(ends)),
         cl=expected[shown],
-        # An excess that is not sustained is no breach, so there the limit gives way to it.
+        # An excess that is not sustained, or not judged, is no breach, so there the limit gives way to it.
         ucl=np.maximum((expected + allowed)[shown], np.where(surges, 0, values[shown])),
         surges=surges,
         lulls=np.zeros(len(ends), bool),
@@ -115,15 +118,20 @@ def _fading_mean(days: Floats, baseline: Baseline) -> Floats:
     return (failures + 0.5) / exposure
 
 
-def _expected(days: Floats, baseline: Baseline, taught: Integers, ends: Integers) -> Floats:
+def _growth(days: Floats) -> Floats:
+    """After each day, the power of its age that the rate has grown with (Crow-AMSAA), plus a standard error."""
+    ages, seen = np.arange(len(days)) + 0.5, days.cumsum() + 1
+    shape = seen / ((seen - 1) * np.log(ages + 0.5) - np.cumsum(days * np.log(ages)) + 1)
+    power: Floats = np.clip(shape * (1 + 1 / np.sqrt(seen)) - 1, 0, STEEPEST_GROWTH)
+    return power
+
+
+def _expected(days: Floats, baseline: Baseline, power: Floats, taught: Integers, ends: Integers) -> Floats:
     """For each stretch and point, from the days up to `taught`.
 
-    A project that has been growing is expected to go on: its rate is taken as a power of its age (the Crow-AMSAA
-    model), with the benefit of one standard error. That matters in its first two years, and little afterwards.
+    A project that has been growing is expected to go on. That matters in its first two years, and little afterwards.
     """
-    ages, seen = np.arange(len(days), dtype=np.float64) + 0.5, days.cumsum() + 1
-    shape = seen / ((seen - 1) * np.log(ages + 0.5) - np.cumsum(days * np.log(ages)) + 1)
-    power = np.clip(shape * (1 + 1 / np.sqrt(seen)) - 1, 0, STEEPEST_GROWTH)
+    ages = np.arange(len(days), dtype=np.float64) + 0.5
     age_of_mean = fading_sums(ages, HALF_LIFE) / fading_sums(np.ones(len(days)), HALF_LIFE)
     middles = np.maximum(ends - STRETCHES[:, None] / 2, 1)
     growth = (middles / age_of_mean[taught]) ** power[taught]
@@ -143,7 +151,8 @@ def _sustained(counted: Floats, ends: Integers, values: Floats, expected: Floats
     rest = 1 - WEEK / STRETCHES[:, None]
     early = values - weeks[ends] > rest * (expected + WITHOUT_LAST_WEEK * allowed)
     broad = values - _worst_weeks(weeks, ends) > rest * (expected + WITHOUT_WORST_WEEK * allowed)
-    going_on = (counted[ends] - counted[ends - LATELY]) / LATELY > STILL_HIGH * expected / STRETCHES[:, None]
+    lately = expected * LATELY / STRETCHES[:, None]
+    going_on = counted[ends] - counted[ends - LATELY] > STILL_HIGH * lately + np.sqrt(lately)
     sustained: Flags = early & broad & going_on
     return sustained
 

@@ -14,9 +14,7 @@ from srgm_lib.charts.rise import STRETCHES, WEEK, RiseChart
 from srgm_lib.data import Floats
 
 PAUSE = 2 * WEEK  # a rise that is within its limits for no longer than this has not ended
-
-# Whether a rise (true) or a surge (false) from one time to another may begin a worsening.
-Admits = Callable[[bool, int, int], bool]
+FURTHER = 1.5  # times the level that was told; a second rise must show this in plain counts too
 
 
 @dataclass
@@ -24,6 +22,8 @@ class Worsening:
     is_rise: bool  # it was first seen as a rise, and not as a surge
     start: int  # of the days that showed it
     first: int  # the day on which they did
+    since: int  # when it most likely began
+    before: float = 0.0  # for a rise: the failures a day until then
     surges: list[int] = field(default_factory=list)  # the days that breach each chart
     rises: list[int] = field(default_factory=list)
 
@@ -32,15 +32,15 @@ class Worsening:
         return max(self.surges[-1:] + self.rises[-1:])
 
     @property
-    def patience(self) -> int:
-        """The days without a breach that end it."""
-        return PAUSE if self.rises else WEEK
+    def pause(self) -> int:
+        """The days without a breach that end it: as many as its last breach looks back on."""
+        return WEEK if self.surges[-1:] == [self.last] else PAUSE
 
 
 def find_worsenings(
-    counts: Floats, rate: RateChart, rise: RiseChart | None, admits: Admits, sensitivity: float
+    counts: Floats, rate: RateChart, rise: RiseChart | None, admits: Callable[[Worsening], bool]
 ) -> list[Worsening]:
-    """Oldest first. No later day changes how one began.
+    """Oldest first, of those that `admits` lets begin. No later day changes how one began.
 
     A breach belongs to the worsening that is going on. It also begins another only if the days since that one was
     told are past the limit for the level that it had reached. Both then last until the breaches end.
@@ -51,17 +51,16 @@ def find_worsenings(
     going_on: list[Worsening] = []
     for day in sorted(surges | rises):
         earlier = found[-1] if found else None
-        if earlier and day - earlier.last > (PAUSE if day in rises else earlier.patience):
+        if earlier and day - earlier.last > (PAUSE if day in rises or earlier.rises else WEEK):
             going_on = []
         new = None
         if day in surges:
-            start = _further_surge(counts, rate, rise, going_on[-1], day, sensitivity) if going_on else day - WEEK
-            if start is not None and admits(False, start, day):
-                new = Worsening(False, start, day)
+            start = _further_surge(counts, rate, rise, going_on[-1], day) if going_on else day - WEEK
+            if start is not None and admits(surge := Worsening(False, start, day, start)):
+                new = surge
         if rise and new is None and day in rises:
-            start = _new_rise(rise, earlier, bool(going_on), day)
-            if start is not None and admits(True, start, day):
-                new = Worsening(True, start, day)
+            new = _new_rise(counts, rise, earlier, bool(going_on), day)
+            new = new if new and admits(new) else None
         if new:
             found.append(new)
             going_on.append(new)
@@ -71,9 +70,7 @@ def find_worsenings(
     return found
 
 
-def _further_surge(
-    counts: Floats, rate: RateChart, rise: RiseChart | None, told: Worsening, day: int, sensitivity: float
-) -> int | None:
+def _further_surge(counts: Floats, rate: RateChart, rise: RiseChart | None, told: Worsening, day: int) -> int | None:
     """Where a surge on top of the worsening that is going on starts, if this day shows one."""
     if rise is None or rate.baseline is None or (told.surges and day - told.surges[-1] <= WEEK and not told.rises):
         return None
@@ -82,29 +79,37 @@ def _further_surge(
     start = max(day - WEEK, told.first)
     reached = max(counts[told.start : start].mean(), rate.baseline.level[day - WEEK - 1])
     spread = rate.baseline.dispersion[[day - WEEK - 1]]
-    [limit] = upper_limits(np.array([WEEK * reached]), spread, SURGE_EXCESS, sensitivity)
+    [limit] = upper_limits(np.array([WEEK * reached]), spread, SURGE_EXCESS, rise.sensitivity)
     return start if counts[start:day].sum() > limit else None
 
 
-def _new_rise(rise: RiseChart, earlier: Worsening | None, going_on: bool, day: int) -> int | None:
-    """Where the stretch starts that is furthest past its limit, of those that are news."""
+def _new_rise(counts: Floats, rise: RiseChart, earlier: Worsening | None, going_on: bool, day: int) -> Worsening | None:
+    """From the stretch that is furthest past its limit, of those that are news."""
     point = day - int(rise.points[0])
-    best, best_start = 1.0, None
+    # A stretch that begins before this rests on days that were told already.
+    untold = 0 if earlier is None else earlier.first if going_on else max(earlier.first, earlier.last - WEEK)
+    starts = {}
     for stretch in np.flatnonzero(rise.scores[:, point]).tolist():
         start, score = day - int(STRETCHES[stretch]), rise.scores[stretch, point]
-        if earlier and start < (earlier.first if going_on else max(earlier.first, earlier.last - WEEK)):
-            continue  # it rests on days that were told already
+        if start < untold:
+            continue
         if earlier and going_on:
             reached = max(rise.daily(earlier.start, earlier.first), rise.daily(earlier.start, start))
-            score = rise.score_against(reached, stretch, point)
-        if score > best:
-            best, best_start = score, start
-    return best_start
+            plainly_higher = counts[start:day].mean() >= FURTHER * counts[earlier.since : start].mean()
+            score = rise.score_against(reached, stretch, point) * plainly_higher
+        if score > 1:
+            starts[start] = score
+    if not starts:
+        return None
+    start = max(starts, key=starts.__getitem__)
+    since = _onset(rise, start, day, untold)
+    before = counts[earlier.since : since].mean() if earlier and going_on else 0
+    return Worsening(True, start, day, since, float(max(rise.usual[since - 1], before)))
 
 
-def onset(rise: RiseChart, start: int, day: int) -> int:
+def _onset(rise: RiseChart, start: int, day: int, not_before: int) -> int:
     """The likeliest time at which the level changed, for a rise that the days from `start` to `day` showed."""
-    earliest = max(start - (day - start) // 2, 1)
+    earliest = max(start - (day - start) // 2, not_before, 1)
     times = np.arange(earliest, day - int(STRETCHES[0]) + 1)
     usual = rise.expected[STRETCHES.searchsorted(day - start), day - int(rise.points[0])] / (day - start)
     seen, expected = rise.counted[day] - rise.counted[times], usual * (day - times)

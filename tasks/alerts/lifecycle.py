@@ -7,11 +7,11 @@ from datetime import date
 from typing import Any
 
 from tasks.alerts.alert import Alert, Watch
-from tasks.alerts.messages import describe, describe_stale
+from tasks.alerts.messages import describe, describe_stale, with_sequel
 from tasks.alerts.relapses import is_relapse
-from tasks.analysis.evidence import WEEK, Episode, Evidence, Point, day_at, position_of
+from tasks.analysis.evidence import WEEK, Episode, Evidence, Point, asked_for_as, day_at, position_of
 from tasks.analysis.series import WHOLE_PROJECT
-from tasks.settings.alerts import Kind
+from tasks.settings.alerts import WORSENINGS, Kind
 from tasks.settings.portfolio import Project
 from tasks.state import Night, Outcome
 
@@ -72,6 +72,7 @@ class _Review:
 
     def follow_charts(self, watch: Watch | None) -> Watch | None:
         evidence = self.finding.evidence
+        upgraded = watch is not None and watch.triage_days is None  # it was last watched by a program without rises
         if evidence:
             watch = self._watch_tonight(evidence[0], watch)
         if watch is None:
@@ -82,32 +83,32 @@ class _Review:
             if self._is_news(episode, watch):
                 self._open_for(episode, watch.dated)
                 self.alerts[-1] = self._updated(self.alerts[-1], episodes, watch)
+                if upgraded and episode.first_breach <= watch.watch_from:  # it is shown, but it is too old to send
+                    self.alerts[-1] = replace(self.alerts[-1], delivery="expired", announced="opened")
         if not evidence:
             return watch
-        # The last week stays under watch, because late records can still make a surge of it.
+        # The last week, and all that awaits triage, stay under watch: late records can still make a surge of them.
         checked = min(evidence[0].recent_from, self.trusted - WEEK) if watch.dated else evidence[0].recent_from
-        return replace(watch, watch_from=max(watch.watch_from, checked))
+        return replace(watch, watch_from=max(watch.watch_from, checked - evidence[0].triage_days))
 
     def _watch_tonight(self, whole: Evidence, watch: Watch | None) -> Watch:
         restarted = watch and not whole.dated and whole.end < watch.watch_from  # another log under the same name
         if watch is None or watch.dated != whole.dated or restarted:
             # An --as-of that lies ahead must not make history of the days until then.
             reached = max(position_of(self.night.started_at.astimezone(self.project.zone).date()), whole.end)
-            watch_from = min(position_of(self.night.as_of), reached) - WEEK if whole.dated else whole.recent_from
+            week_ago = min(position_of(self.night.as_of), reached) - WEEK
+            watch_from = week_ago - whole.triage_days if whole.dated else whole.recent_from
         else:
             watch_from = watch.watch_from
-        silence = (whole.silence.start, whole.silence.limit, whole.silence.rate) if whole.silence else ()
-        return Watch(self.project.name, whole.dated, watch_from, *silence)
+        watch = Watch(self.project.name, whole.dated, watch_from, triage_days=whole.triage_days)
+        if silence := whole.silence:
+            return replace(watch, silent_from=silence.start, silence_limit=silence.limit, daily_rate=silence.rate)
+        return watch
 
     def _episodes(self, evidence: Sequence[Evidence], watch: Watch) -> list[Episode]:
         """Those that may alert, in the order in which nights would meet them. On one day the whole project leads."""
-        episodes = [
-            episode
-            for series in evidence
-            for episode in series.episodes
-            if episode.may_alert and episode.chart in ((series.default_chart,) if self.charts is None else self.charts)
-        ]
-        episodes.sort(key=lambda each: (each.first_breach, each.release != WHOLE_PROJECT, each.chart != "rate"))
+        episodes = [episode for series in evidence for episode in series.alerting(self.charts)]
+        episodes.sort(key=lambda each: (each.first_breach, each.release != WHOLE_PROJECT, each.chart == "mean_value"))
         return episodes + self._unvouched_silence(watch)
 
     def _unvouched_silence(self, watch: Watch) -> list[Episode]:
@@ -116,13 +117,17 @@ class _Review:
         if since is None or days is None or rate is None or self.project.observed_until is not None:
             return []
         end = since + days
-        if end > self.exported or (self.charts is not None and "rate" not in self.charts):
+        if end > self._settled(watch) or (self.charts is not None and "rate" not in self.charts):
             return []
         point = Point(span=days, end=end, failures=0, value=0, cl=rate * days, limit=1, severity=rate * days + 1)
-        return [Episode(WHOLE_PROJECT, "rate", None, "lull", since, end, end, None, point, unvouched=True)]
+        return [Episode(WHOLE_PROJECT, "rate", None, "lull", since, (end,), None, point, point, unvouched=True)]
+
+    def _settled(self, watch: Watch) -> float:
+        """The last day whose failures would all be in the export, and be known as failures."""
+        return self.exported - (watch.triage_days or 0)
 
     def _is_news(self, episode: Episode, watch: Watch) -> bool:
-        if episode.last_breach <= watch.watch_from:
+        if episode.last_breach <= watch.watch_from and not episode.labelled_late:
             return False
         doubtful = self.finding.outcome.stale or (watch.dated and episode.first_breach > self.trusted)
         if episode.meaning == "lull" and doubtful:
@@ -130,21 +135,27 @@ class _Review:
         return not any(_stands_for(alert, episode) for alert in self.alerts)
 
     def _updated(self, alert: Alert, episodes: Sequence[Episode], watch: Watch) -> Alert:
-        if self.charts is not None and alert.chart not in self.charts:
+        if self.charts is not None and alert.chart and asked_for_as(alert.chart) not in self.charts:
             return self._resolved(alert)
         its = [episode for episode in episodes if _stands_for(alert, episode)]
         if its:
-            until = max(episode.last_breach for episode in its)
-            if until > alert.covers_until:  # it goes on; if it had resolved it is open again, but it is not sent again
-                alert = replace(alert, covers_until=until, resolved_on=None, resolved_run_id=None)
+            last = max(its, key=lambda episode: episode.last_breach)
+            if last.last_breach > alert.covers_until:  # if it had resolved it is open again, but it is not sent again
+                alert = replace(alert, covers_until=last.last_breach, resolved_on=None, resolved_run_id=None)
+            if alert.is_open:
+                alert = replace(alert, pause_days=last.pause)
+            if alert.kind == "surge":
+                own = (episode for episode in its if episode.release == alert.release and episode.went_on)
+                alert = replace(alert, message=with_sequel(alert.message, next(own, None)))
             ends = [episode.over for episode in its if episode.over is not None]
             if len(ends) == len(its) and not (watch.dated and max(ends) > self.trusted):
                 return self._resolved(alert, day_at(max(ends)) if watch.dated else None)
         elif self.finding.evidence is not None:  # a refit or a corrected record has taken its cause away
             return self._resolved(alert)
-        # An export with nothing new ends a surge too, if it was written a week after the last breach.
-        if alert.kind == "surge" and watch.dated and alert.covers_until + WEEK <= self.exported:
-            return self._resolved(alert, day_at(alert.covers_until + WEEK))
+        # An export with nothing new ends a worsening too, if it was written long enough after the last breach.
+        over = alert.covers_until + (alert.pause_days or WEEK)
+        if alert.kind in WORSENINGS and watch.dated and over <= self._settled(watch):
+            return self._resolved(alert, day_at(over))
         return alert
 
     def _resolved(self, alert: Alert, day: date | None = None) -> Alert:
@@ -164,7 +175,9 @@ class _Review:
             expected=episode.worst.cl,
             control_limit=episode.worst.limit,
             severity=episode.worst.severity,
-            issue_ids=list(episode.issue_ids),
+            issue_ids=list(episode.worst.issue_ids),
+            issue_count=episode.worst.issue_count,
+            concentrated_in=str(episode.worst.concentration) if episode.worst.concentration else None,
             covers_from=episode.start,
             covers_until=episode.last_breach,
         )
@@ -176,10 +189,20 @@ class _Review:
 
 
 def _stands_for(alert: Alert, episode: Episode) -> bool:
-    """The same kind at the same time is the same news: on either chart, and in a release as in its project."""
-    return (
-        alert.kind == episode.meaning
-        and episode.start <= alert.covers_until
-        and alert.covers_from <= episode.last_breach
-        and (alert.release == episode.release or WHOLE_PROJECT in (alert.release, episode.release))
-    )
+    """The same trouble at the same time is the same news: on any chart, and in a release as in its project."""
+    if episode.start > alert.covers_until or alert.covers_from > episode.last_breach:
+        return False
+    told_before = alert.chart != "mean_value" != episode.chart and position_of(alert.opened_on) <= episode.start
+    if alert.release == episode.release:
+        return _trouble(alert.kind) == _trouble(episode.meaning) and not (episode.further and told_before)
+    if alert.kind not in WORSENINGS or episode.meaning == "lull":
+        return False
+    if alert.release == WHOLE_PROJECT:
+        return True
+    # A release's long rise must not swallow what later hits the whole project.
+    return episode.release == WHOLE_PROJECT and episode.meaning != "severe_surge" and not told_before
+
+
+def _trouble(kind: Kind) -> Kind:
+    """Late records can turn a rise into a surge, or the reverse."""
+    return "surge" if kind == "rise" else kind

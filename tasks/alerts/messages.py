@@ -5,21 +5,42 @@ from datetime import date
 
 import numpy as np
 
-from tasks.analysis.evidence import Episode, day_at
+from tasks.analysis.evidence import Climb, Concentration, Episode, Field, day_at
 from tasks.wording.numbers import counted
 
 _LULL_ADVICE = "Check that failures are still being looked for and filed."
+_LABELLED_LATE = "Many of them have only now been marked as failures."
+_SEQUEL = "It has gone on as a rise"
+_PLACES: dict[Field, str] = {
+    "component": "are in {}",
+    "release": "are in release {}",
+    "label": "have the label {}",
+    "priority": "have the priority {}",
+    "severity": "have the severity {}",
+}
 
 
 def describe(episode: Episode, dated: bool) -> str:
-    """What was seen against what was expected and the limit, and since when."""
+    """Where the excess is, what was seen against what was expected, and since when."""
     if episode.unvouched:
         return _silent_tracker(episode)
-    surge = episode.meaning == "surge"
-    seen = (_count if episode.chart == "rate" else _short_gap if surge else _long_gap)(episode, dated)
-    if episode.chart == "rate" or episode.first_breach < episode.worst.end:
-        seen += f" Past the limit since {_place(episode.outside_since or episode.first_breach, dated)}."
-    return seen if surge else f"{seen} {_LULL_ADVICE}"
+    point, lull = episode.worst, episode.meaning == "lull"
+    sentences = [_where(point.concentration, point.issue_count or 0)] if point.concentration else []
+    if point.climb:
+        sentences.append(f"Failures have risen {_levels(point.climb)}.")
+    else:
+        gap = _long_gap if lull else _short_gap
+        sentences.append((gap if episode.chart == "mean_value" else _count)(episode, dated))
+        if episode.chart != "mean_value" or episode.first_breach < point.end:
+            sentences.append(f"Past the limit since {_place(episode.outside_since or episode.first_breach, dated)}.")
+    return " ".join(sentences + [_LABELLED_LATE] * episode.labelled_late + [_LULL_ADVICE] * lull)
+
+
+def with_sequel(message: str, surge: Episode | None) -> str:
+    """A surge that goes on as a rise is not sent again, but wherever it is shown it says so."""
+    if surge is None or surge.went_on is None or _SEQUEL in message:
+        return message
+    return f"{message} {_SEQUEL} {_levels(surge.went_on)}."
 
 
 def describe_stale(written_on: date, stale_after: float) -> str:
@@ -30,11 +51,31 @@ def describe_stale(written_on: date, stale_after: float) -> str:
     )
 
 
+def _where(group: Concentration, total: int) -> str:
+    some = f"All {total:,}" if group.failures == total else f"{group.failures:,} of the {total:,}"
+    return f"{some} {_PLACES[group.field].format(group.name)}, which usually has {_share(group.usual_share)}."
+
+
+def _share(share: float) -> str:
+    if share < 0.01:
+        return "almost none" if share else "none"
+    return f"1 in {round(1 / share)}" if share < 0.36 else f"{min(round(10 * share), 9)} in 10"
+
+
+def _levels(climb: Climb) -> str:
+    days = round(climb.end - climb.start)
+    return (
+        f"from {_rounded(climb.before)} to {_rounded(climb.after)} a week since {day_at(climb.start + 1)}: "
+        f"{climb.failures:,} in the {days} days to {day_at(climb.end)}"
+    )
+
+
 def _count(episode: Episode, dated: bool) -> str:
     point = episode.worst
     span = f"the {math.ceil(point.span)} days" if dated else f"the period of {_plain(point.span, 6)}"
-    limit = f"{'an upper' if episode.meaning == 'surge' else 'a lower'} limit of {point.limit:,.0f}"
-    seen = counted(point.failures, "failure") if point.failures else "No failure"
+    limit = f"{'a lower' if episode.meaning == 'lull' else 'an upper'} limit of {point.limit:,.0f}"
+    noun = "severe failure" if episode.meaning == "severe_surge" else "failure"
+    seen = counted(point.failures, noun) if point.failures else "No failure"
     return f"{seen} in {span} to {_place(point.end, dated)}, against {_rounded(point.cl)} expected and {limit}."
 
 

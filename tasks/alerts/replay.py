@@ -1,6 +1,7 @@
 """Past nights again, through the nightly code, with nothing stored or sent.
 
-A night catches up on those that were missed, so only the nights on which an alert can open are run.
+A night catches up on those that were missed, so only the nights on which an alert can open are run. No later day
+changes a point of a chart that needs no model, so such a chart is drawn once, and each night is shown its part.
 """
 
 import math
@@ -13,9 +14,10 @@ from srgm_lib import compare
 from tasks.alerts.alert import Alert, Watch
 from tasks.alerts.lifecycle import Finding, advance
 from tasks.analysis.charts import draw_charts
-from tasks.analysis.evidence import Evidence, day_at, gather_evidence
+from tasks.analysis.episodes import gather_evidence
+from tasks.analysis.evidence import Evidence, day_at, position_of
 from tasks.analysis.fits import fit_models, model_names
-from tasks.analysis.series import FEWEST_IN_A_RELEASE, WHOLE_PROJECT, Series, build_series, end_of_day
+from tasks.analysis.series import Series, build_series, end_of_day
 from tasks.analysis.sources import Reading
 from tasks.settings.portfolio import Portfolio, Project
 from tasks.state import Night, Outcome
@@ -38,7 +40,7 @@ def replay(portfolio: Portfolio, project: Project, reading: Reading, refits: int
     dated, now = whole.origin is not None, datetime.now(UTC)
     fitted = whole.times is not None and (not dated if charts is None else "mean_value" in charts)
     alerts: list[Alert] = []
-    watch: Watch | None = Watch(project.name, dated, watch_from=-math.inf)
+    watch: Watch | None = Watch(project.name, dated, watch_from=-math.inf, triage_days=0)
 
     def run(day: date, evidence: tuple[Evidence, ...], written_at: datetime) -> None:
         nonlocal alerts, watch
@@ -54,29 +56,20 @@ def replay(portfolio: Portfolio, project: Project, reading: Reading, refits: int
     refitted = _spread(nights, refits)
     if dated:
         last_day = day_at(final[0].end)
-        days = {_day(whole, end - 1) for end in refitted}.union(*map(_telling_days, reading.series, final))
+        days = {_day(whole, end - 1) for end in refitted}
+        days |= {day_at(episode.first_breach) for each in final for episode in each.alerting(("rate",))}
         for day in sorted(day for day in days if day < last_day):
-            run(day, seen_until(end_of_day(day, zone)), end_of_day(day, zone))
+            end = end_of_day(day, zone)
+            run(day, seen_until(end) if fitted else tuple(each.until(position_of(day)) for each in final), end)
         observed_until = end_of_day(last_day, zone)
         written_at = reading.written_at if reading.written_at - observed_until < ARCHIVED_AFTER else observed_until
         run(max(last_day, written_at.astimezone(zone).date()), final, written_at)
     else:
-        for end in refitted:
-            run(now.date(), seen_until(end), now)
+        for time in refitted:
+            run(now.date(), seen_until(time), now)
         run(now.date(), final, now)
     in_order = tuple(sorted(alerts, key=lambda alert: (alert.opened_on, alert.covers_from)))
     return Replayed(in_order, whole.data.end if dated else None, skipped_refits=len(refitted) < len(nights))
-
-
-def _telling_days(series: Series, evidence: Evidence) -> set[date]:
-    """The nights on which this series' rate chart can open an alert. No later day moves one of its points."""
-    days = {day_at(each.first_breach) for each in evidence.episodes if each.chart == "rate" and each.may_alert}
-    if days and series.release != WHOLE_PROJECT and series.times is not None:
-        # A release is charted once it has enough failures. What lies over a week before that night is history.
-        charted_on = _day(series, series.times.times[FEWEST_IN_A_RELEASE - 1])
-        if min(days) < charted_on:
-            days |= {charted_on - timedelta(days=1), charted_on}
-    return days
 
 
 def _evidence(series: Series, project: Project, fitted: bool) -> Evidence:

@@ -1,40 +1,43 @@
 """Control charts, as rows and as the evidence that alerts rest on."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyarrow as pa
 
 from srgm_lib import Comparison, FailureCounts, Fit
 from srgm_lib.charts import mean_value_chart, rate_chart
-from tasks.analysis.evidence import WEEK, Drawn, Evidence, gather_evidence
-from tasks.analysis.series import Series
-from tasks.settings.analysis import ChartSettings
-from warehouse.tables.charts import BREACHES, CHART_POINTS
+from srgm_lib.charts.chart import LEAST_SENSITIVITY
+from srgm_lib.charts.rise import rise_chart
+from srgm_lib.charts.subset import subset_chart
+from tasks.analysis.episodes import gather_evidence
+from tasks.analysis.evidence import TOO_FAST, WEEK, Drawn, Evidence
+from tasks.analysis.recent_weeks import recent_weeks
+from tasks.analysis.series import WHOLE_PROJECT, Series
+from tasks.analysis.severe import severe_failures
+from tasks.settings.analysis import AnalysisSettings, ChartSettings
+from warehouse.tables.charts import BREACHES, CHART_POINTS, RECENT_WEEKS
 
 COARSE_CLOCK = 1 / 24  # days; such a tick cannot show which issues were filed in one sitting
+RELEASE_SENSITIVITY = 0.3  # of the project's; it has several releases at a time, and each could breach by chance
 
 
 def chart_tables(
-    series: Series, comparison: Comparison, settings: ChartSettings
+    series: Series, comparison: Comparison, settings: AnalysisSettings
 ) -> tuple[dict[str, pa.Table], Evidence]:
     charts = draw_charts(series, comparison, settings)
-    if not charts:
-        return {}, gather_evidence(series, charts)
-    points = pa.concat_tables(map(_rows, charts))
-    surges = np.concatenate([each.chart.surges for each in charts])
-    outside = np.flatnonzero(surges | np.concatenate([each.chart.lulls for each in charts]))
-    meanings = pa.array(["lull", "surge"]).take(surges[outside].astype(int))
-    batches = pa.array(np.concatenate([each.batches for each in charts])[outside])
-    breaches = points.take(outside).append_column("meaning", meanings).append_column("batch", batches)
-    return {CHART_POINTS.name: points, BREACHES.name: breaches}, gather_evidence(series, charts)
+    tables = {RECENT_WEEKS.name: weeks} if (weeks := recent_weeks(series, settings)) else {}
+    if charts:
+        points, breaches = zip(*map(_stored, charts), strict=True)
+        tables |= {CHART_POINTS.name: pa.concat_tables(points), BREACHES.name: pa.concat_tables(breaches)}
+    return tables, gather_evidence(series, charts)
 
 
-def draw_charts(series: Series, comparison: Comparison | None, settings: ChartSettings) -> list[Drawn]:
-    """Every chart that the data allow. With no comparison, only `rate`, which needs no model."""
-    charts, sensitivity = [], settings.chart_sensitivity
+def draw_charts(series: Series, comparison: Comparison | None, settings: AnalysisSettings) -> list[Drawn]:
+    """Every chart that the data allow. With no comparison, only those that need no model."""
+    charts, sensitivity = list[Drawn](), settings.chart_sensitivity
     if series.daily is not None:
-        partial, times = series.daily.end % 1 > 0, series.times if series.resolution < COARSE_CLOCK else None
-        rate = rate_chart(series.daily, window=WEEK, partial=partial, times=times, sensitivity=sensitivity)
-        charts.append(Drawn(series, "rate", None, rate))
+        charts += _daily_charts(series, series.daily, settings)
     elif isinstance(series.data, FailureCounts):
         charts.append(Drawn(series, "rate", None, rate_chart(series.data, sensitivity=sensitivity)))
     if series.times is not None and comparison is not None:
@@ -50,10 +53,43 @@ def draw_charts(series: Series, comparison: Comparison | None, settings: ChartSe
     return [each for each in charts if len(each.chart)]
 
 
+def _daily_charts(series: Series, daily: FailureCounts, settings: AnalysisSettings) -> Iterator[Drawn]:
+    assert series.times is not None and series.history is not None
+    times = series.times if series.resolution < COARSE_CLOCK else None
+    partial, sensitivity = daily.end % 1 > 0, _daily_sensitivity(series, settings)
+    rate = rate_chart(daily, window=WEEK, partial=partial, times=times, sensitivity=sensitivity, settled=series.settled)
+    yield Drawn(series, "rate", None, rate)
+    if rise := rise_chart(daily, rate, times=times, sensitivity=sensitivity):
+        yield Drawn(series, "rise", None, rise)
+    if len(rate) and series.release == WHOLE_PROJECT:
+        severe = severe_failures(series.history, settings.severe)[series.rows]
+        if severe.any():
+            days = np.minimum(series.times.times[severe].astype(int), len(daily.counts) - 1)
+            counts = np.bincount(days, minlength=len(daily.counts)).astype(float)
+            yield Drawn(series, "severe", None, subset_chart(counts, rate, sensitivity=sensitivity), severe)
+
+
+def _daily_sensitivity(series: Series, settings: ChartSettings) -> float:
+    share = 1 if series.release == WHOLE_PROJECT else RELEASE_SENSITIVITY
+    return max(share * settings.chart_sensitivity, LEAST_SENSITIVITY)
+
+
 def _charted_fits(comparison: Comparison, settings: ChartSettings) -> list[Fit]:
     if not settings.chart_models:
         return [comparison.selected] if comparison.selected else []
     return [each for each in comparison.fits.values() if each.model in settings.chart_models and each.curve]
+
+
+def _stored(drawn: Drawn) -> tuple[pa.Table, pa.Table]:
+    """Its rows of `chart_points` and of `breaches`."""
+    chart, points = drawn.chart, _rows(drawn)
+    outside = chart.surges | chart.lulls
+    meanings = pa.array(["lull", TOO_FAST[drawn.name]]).take(chart.surges[outside].astype(int))
+    batches = pa.array(drawn.batches[outside])
+    breaches = points.filter(outside).append_column("meaning", meanings).append_column("batch", batches)
+    if drawn.name in ("rise", "severe"):  # a row for every day of these too would double what a night writes
+        points = points.filter(outside | (chart.points % WEEK == 0) | (chart.points == chart.points[-1]))
+    return points, breaches
 
 
 def _rows(drawn: Drawn) -> pa.Table:

@@ -7,10 +7,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from warehouse.coded import Coded
 from warehouse.exports.fields.words import fold, unaccented
 from warehouse.history import IssueHistory
-from warehouse.issues.rule import items_of, match_key
+from warehouse.issues.rule import match_key
 
 # What trackers call the ranks that Jira calls Blocker and Critical. "High" is not among them: it is everyday work.
 _TOP_RANKS = {
@@ -28,15 +27,6 @@ _TOP_WORDS = frozenset(fold(name) for names in _TOP_RANKS.values() for name in n
 _SCALES = frozenset({"priority", "prio", "pri", "p", "severity", "sev", "s", "impact"})  # as in "priority::1" and "P0"
 _FILLERS = _SCALES | {"bug", "release", "level", "type", "kind"}  # as in "release-blocker"
 _LOWEST_TOP_NUMBER = 1  # scales begin at 0 or at 1
-
-
-def severe_rows(priority: Coded, severity: Coded, labels: Coded, names: Sequence[str] | None) -> NDArray[np.bool_]:
-    """For each issue, whether its priority, its severity or a label is severe. `names` is the setting `severe`."""
-    return (
-        priority.where(lambda name: is_severe(name, names))
-        | severity.where(lambda name: is_severe(name, names))
-        | labels.where(lambda own: any(is_severe(name, names, label=True) for name in items_of(own)))
-    )
 
 
 def severe_failures(history: IssueHistory, names: Sequence[str] | None) -> NDArray[np.bool_]:

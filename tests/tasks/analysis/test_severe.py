@@ -1,8 +1,10 @@
-import pyarrow as pa
+from datetime import UTC, datetime
+
+import numpy as np
 import pytest
 
-from tasks.analysis.severe import is_severe, severe_rows
-from warehouse.coded import Coded
+from tasks.analysis.severe import is_severe, severe_failures
+from warehouse.history import IssueHistory
 
 
 @pytest.mark.parametrize(
@@ -34,7 +36,13 @@ def test_a_label_that_only_looks_so_is_not(label):
     ("names", "severe"), [(None, [1, 0, 1, 1]), (["high", "Data Loss"], [0, 1, 0, 1]), ([], [0, 0, 0, 0])]
 )
 def test_the_setting_replaces_the_usual_names(names, severe):
-    priority = Coded.from_arrow(pa.array(["Blocker", "High", None, "Low"]))
-    severity = Coded.from_arrow(pa.array([None, None, "critical", None]))
-    labels = Coded.from_arrow(pa.array([None, [], ["bug"], ["P0", "data loss"]]))
-    assert severe_rows(priority, severity, labels, names).tolist() == severe
+    history = IssueHistory(
+        np.arange(4),
+        np.zeros(4, "M8[us]"),
+        datetime.now(UTC),
+        1,
+        priorities={"Blocker": [0], "High": [1], "Low": [3]},
+        severities={"critical": [2]},
+        labels={"bug": [2], "P0": [3], "data loss": [3]},
+    )
+    assert severe_failures(history, names).tolist() == severe
