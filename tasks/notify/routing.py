@@ -49,8 +49,9 @@ class Routing:
     def is_silenced(self, alert: Alert) -> bool:
         project = self._projects.get(alert.project)
         until = project.alerts.under(self._portfolio.alerts).silence_until if project else None
-        if until is None or alert.opened_on > until:
+        # A chart holds a bug hunt's failures for a week or two after it. Only what outlasts them is news.
+        held_for = alert.pause_days or WEEK
+        if until is None or alert.opened_on > until + timedelta(days=held_for if alert.kind == "rise" else 0):
             return False
-        # A window holds a bug hunt's failures for a week after it. Only a surge that outlasts them is news.
-        hunted = alert.kind in WORSENINGS and alert.covers_until < position_of(until) + WEEK
+        hunted = alert.kind in WORSENINGS and alert.covers_until < position_of(until) + held_for
         return self._night.as_of <= until or (hunted and alert.delivery != "sent")

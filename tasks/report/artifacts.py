@@ -25,14 +25,17 @@ _CHART_STYLE = {
 }
 _LINES: tuple[Literal["ucl", "lcl", "cl", "value"], ...] = ("ucl", "lcl", "cl", "value")
 _SURGE_ISSUES = """
-select project, arg_max(issue_ids, opened_on) from alerts where kind = 'surge' and resolved_on is null group by project
+select project, arg_max(issue_ids, opened_on) from alerts
+where len(issue_ids) > 0 and resolved_on is null group by project
 """
 _CHARTS = f"""
 with alerting as (
-    select project, release, chart from alerts where resolved_on is null and project in $projects and chart is not null
+    -- The rise and severe charts are stored at uneven steps, which Mermaid cannot draw.
+    select project, release, if(chart = 'mean_value', chart, 'rate') as chart
+    from alerts where resolved_on is null and project in $projects and chart is not null
     union all select unnest($projects), 'all', null
 ), points as (
-    from latest_chart_points where project in $projects
+    from latest_chart_points where project in $projects and chart in ('rate', 'mean_value')
 ), chosen as (
     select project, points.release, points.chart, points.model from points join alerting using (project, release)
     where alerting.chart is null or alerting.chart = points.chart
@@ -109,7 +112,7 @@ def _project_page(row: OverviewRow, points: Sequence[ChartPointRow], issue_ids: 
     yield f"## {plain(row['project'])}: {row['health']}"
     yield plain(row["reason"])
     if issue_ids:
-        yield f"Issues behind the surge: {plain(', '.join(issue_ids))}"
+        yield f"Issues behind the alert: {plain(', '.join(issue_ids))}"
     if len(points) > 1:
         yield from _chart(points)
     yield _table([project_cells(row)])

@@ -29,7 +29,7 @@ def figures_of(series: ShownSeries) -> dict[str, Figure]:
         return {}
     drawn = {name: make(series) for name, make in _MAKERS.items()}
     for model, chart in series.results.charts.items():
-        if model != "rate":
+        if model not in ("rate", "rise", "severe"):
             drawn[f"gaps-{model}"] = _gaps(model, chart)
     return {name: figure for name, figure in drawn.items() if figure}
 
@@ -108,6 +108,22 @@ def _rate(series: ShownSeries) -> Figure | None:
         "batches": _whole(np.flatnonzero(batches)),
         "lulls": _whole(np.flatnonzero(chart["side"] < 0)),
     }
+
+
+def _weekly(name: str) -> Callable[[ShownSeries], Figure | None]:
+    """The rise or the severe chart, in failures a week, so that points of any span share an axis."""
+
+    def make(series: ShownSeries) -> Figure | None:
+        if not (chart := series.results.charts.get(name)):
+            return None
+        weeks = np.ceil(chart["span"]) / WEEK
+        return {
+            "time": _whole(np.ceil(chart["time"]) - 1),
+            **{column: rounded(chart[column] / weeks, 3) for column in ("value", "cl", "ucl")},
+            "surges": _whole(np.flatnonzero(chart["side"] > 0)),
+        }
+
+    return make
 
 
 def _gaps(model: str, whole: Columns) -> Figure | None:
@@ -192,6 +208,8 @@ def _effort(series: ShownSeries) -> Figure | None:
 
 _MAKERS: dict[str, Callable[[ShownSeries], Figure | None]] = {
     "rate": _rate,
+    "rise": _weekly("rise"),
+    "severe": _weekly("severe"),
     "cumulative": _cumulative,
     "laplace": _laplace,
     "intensity": _intensity,

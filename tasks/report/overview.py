@@ -14,7 +14,9 @@ from warehouse.views.verdicts import VerdictRow
 from warehouse.wording import TRENDS
 
 _HEALTH_WORDS = {
+    "severe_surge": "with a severe surge",
     "surge": "with a surge",
+    "rise": "with a rise",
     "failed": "failed",
     "stale": "stale",
     "lull": "with a lull",

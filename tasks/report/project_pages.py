@@ -12,6 +12,7 @@ from tasks.report.releases import ShownReleases
 from tasks.report.rendering import render
 from tasks.report.series import ShownSeries
 from tasks.wording.dates import day, with_days
+from tasks.wording.verdicts import CHART_HEALTHS
 from warehouse.tables.alerts import ALERTS
 from warehouse.tables.runs import SERIES
 from warehouse.views.verdicts import ReleaseRow
@@ -52,7 +53,7 @@ def reason_of(project: ProjectRow) -> str:
     if project["health"] == "stale":
         return f"The export was last written on {day(project['export_written_at'])}, so newer failures go unseen."
     reason = project["reason"] or ""
-    return with_days(reason) if project["health"] in ("surge", "lull") else reason
+    return with_days(reason) if project["health"] in CHART_HEALTHS else reason
 
 
 def draw_batch(batch: Batch) -> list[Drawn]:

@@ -47,6 +47,7 @@ _ROWS = {
     "forecasts": "order by horizon",
     "release_advice": "order by headline desc, weight desc, model",
     "faults_left": "",
+    "recent_weeks": "order by severe desc, list_sum(weeks) desc, name",
     "release_verdicts": "",
     "releases": "",
     "alerts": "qualify resolved_on is null or row_number() over "
@@ -87,7 +88,7 @@ class Results:
 
     rows: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))  # Python reads them through `of`
     columns: dict[str, Columns] = field(default_factory=dict)
-    charts: dict[str, Columns] = field(default_factory=dict)  # 'rate', and each mean-value chart by its model
+    charts: dict[str, Columns] = field(default_factory=dict)  # by name, but each mean-value chart by its model
 
     def of(self, table: Table[Row]) -> list[Row]:
         return self.rows[table.name]

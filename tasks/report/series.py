@@ -30,7 +30,7 @@ SPARK_BARS = 26
 
 @dataclass(frozen=True)
 class Recent:
-    """The last point of the rate chart."""
+    """The last point of a chart."""
 
     failures: int
     expected: float
@@ -155,10 +155,19 @@ class ShownSeries:
 
     @cached_property
     def recent(self) -> Recent | None:
-        chart = self.results.charts.get("rate")
+        return self.last_point("rate")
+
+    def last_point(self, chart_name: str) -> Recent | None:
+        chart = self.results.charts.get(chart_name)
         if chart is None:
             return None
         return Recent(*(chart[name][-1].item() for name in ("failures", "cl", "lcl", "ucl", "span", "side")))
+
+    @property
+    def days_in_triage(self) -> int:
+        """The last days, whose failures are not all known yet. The very last is seldom over, and does not count."""
+        chart = self.results.charts.get("rate")
+        return max(int(np.count_nonzero(~chart["complete"])) - 1, 0) if chart and self.first_day else 0
 
     @cached_property
     def batches(self) -> NDArray[np.bool_]:

@@ -14,10 +14,20 @@ class Health:
 
 # In the order of attention.
 HEALTHS = {
+    "severe_surge": Health(
+        "Severe",
+        "Severe failures have come much faster than usual.",
+        "Read the issues below first, even if the total looks normal.",
+    ),
     "surge": Health(
         "Surge",
         "Failures have come much faster than usual.",
         "Look for a common cause in the issues below: a release, a new environment, or a backlog filed at once.",
+    ),
+    "rise": Health(
+        "Rise",
+        "Failures have been coming faster for weeks.",
+        "Look at what changed when it began: a release, more users, or more testing.",
     ),
     "failed": Health("Failed", "This project could not be checked.", "Until this is mended, new failures go unseen."),
     "stale": Health(
@@ -33,12 +43,13 @@ HEALTHS = {
     "worsening": Health(
         "Worsening",
         f"Lately, {trend_phrase('worsening')}.",
-        "No alert is open. More use, more testing or a backlog filed at once would also cause such a rise.",
+        "No alert is open. More use, more testing or a backlog filed at once would also cause this.",
     ),
     "ok": Health("OK", "Nothing needs attention."),
     "too_few_failures": Health("Too few", "There are too few failures to tell."),
 }
-ALERT_HEALTHS = {"surge": "surge", "lull": "lull", "stale_export": "stale", "project_failed": "failed"}
+CHART_HEALTHS = ("severe_surge", "surge", "rise", "lull")  # each is named after the kind of alert that causes it
+ALERT_HEALTHS = {kind: kind for kind in CHART_HEALTHS} | {"stale_export": "stale", "project_failed": "failed"}
 DELIVERIES = {
     "sent": "Sent",
     "pending": "Not yet delivered",

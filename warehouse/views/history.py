@@ -62,7 +62,7 @@ BREACHES_BY_WEEK = View(
         RELEASE,
         Column("week", "DATE", "The week's Monday."),
         Column("chart", "VARCHAR", "'rate' or 'mean_value'."),
-        Column("meaning", "VARCHAR", "'surge' or 'lull'."),
+        Column("meaning", "VARCHAR", "'surge', 'rise', 'severe_surge' or 'lull'."),
         Column("breaches", "BIGINT", "Points outside the limit. One that several models agree on counts once."),
     ),
     """

@@ -56,6 +56,20 @@ function againstRelease(figure, name, best, bestName) {
   };
 }
 
+/** A chart with an upper limit only, in failures a week. */
+function upperChart({ time, value, cl, ucl, surges }, name, breach) {
+  return {
+    traces: [
+      line("Upper limit (UCL)", time, ucl, GREY, { width: 1, label: "Normal range", fill: "tozeroy", fillcolor: BAND }),
+      line("Expected (CL)", time, cl, BLUE, { width: 1.5, dash: "dash" }),
+      line(name, time, value, INK, { width: 1.5, rank: -1 }),
+      marked(breach, surges, time, value, RED, "triangle-up", 7),
+    ],
+    y: { title: `${name} a week`, rangemode: "tozero" },
+    opensOn: value.slice(-52).some(Boolean) ? "year" : "all",
+  };
+}
+
 const FIGURES = {
   rate(chart) {
     const { time, value } = chart;
@@ -71,6 +85,9 @@ const FIGURES = {
       opensOn: value.slice(-YEAR).some(Boolean) ? "year" : "all",
     };
   },
+
+  rise: (chart) => upperChart(chart, "Failures", "Rise"),
+  severe: (chart) => upperChart(chart, "Severe failures", "Severe surge"),
 
   gaps(chart) {
     const floor = chart.lcl / 30; // a logarithmic axis has no place for 0
