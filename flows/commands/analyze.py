@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from flows.commands.options import Day
+from flows.commands.options import DayOrTime
 from flows.commands.reading_options import file_settings, reading_options
 from flows.commands.release_options import release_options
 from warehouse.errors import UserError
@@ -23,9 +23,24 @@ if TYPE_CHECKING:
 @click.option("--json", "as_json", is_flag=True, help="Print every result table as JSON.")
 @click.option("--release", "version", metavar="NAME", help="Look at this release alone.")
 @click.option("--model", "models", metavar="NAME", multiple=True, help="Fit only this model. Can be repeated.")
-@click.option("--start", type=Day(), help="Leave out failures before this day.")
+@click.option("--start", type=DayOrTime(), help="Leave out what came before this day, or this time of a log.")
 @click.option("--observed-until", metavar="TIME", help="A date, now or file_time; for an undated log, a number.")
 @click.option("--flexible-weibull-beta", metavar="BETA", type=float, help="Hold that model's beta fixed.")
+@click.option("--horizon", "horizons", metavar="TIME", multiple=True, help="Also forecast this far. Can be repeated.")
+@click.option(
+    "--next-failures", metavar="K", multiple=True, help="Tell the wait for the K-th next failure. Can be repeated."
+)
+@click.option(
+    "--activity",
+    "activities",
+    metavar="NAME",
+    multiple=True,
+    help="Use this column of test activity. Can be repeated.",
+)
+@click.option(
+    "--activity-cost", "costs", metavar="NAME=COST", multiple=True, help="The cost of one unit of it. Default: 1."
+)
+@click.option("--activity-budget", metavar="COST", help="What the next period may cost. Default: as much as usual.")
 @reading_options
 @release_options
 def command(
@@ -34,9 +49,11 @@ def command(
     as_json: bool,
     version: str | None,
     models: tuple[str, ...],
+    activities: tuple[str, ...],
+    costs: tuple[str, ...],
     reading: dict[str, Any],
     release: "ReleaseSettings | None",
-    **settings: date | str | float | None,
+    **settings: date | str | float | tuple[str, ...] | None,
 ) -> None:
     """Analyse one export or failure log: its trend, what was unusual, what comes next, and whether to release.
 
@@ -59,7 +76,10 @@ def command(
     from tasks.settings.portfolio import Project
 
     chosen = {"models": models or None, "release": release, "per_release": version is not None}
-    project = file_settings(Project, files, reading, name="file", **chosen, **settings)
+    if not all("=" in pair for pair in costs):
+        raise click.BadParameter("write it as NAME=COST, such as hours=80.", param_hint="--activity-cost")
+    activity = {"activities": activities or None, "activity_costs": dict(pair.rsplit("=", 1) for pair in costs)}
+    project = file_settings(Project, files, reading, name="file", **chosen, **activity, **settings)
     try:
         found = read_project(project, Path())
     except DataError as error:
@@ -70,7 +90,8 @@ def command(
     wanted = [*found.series[:1], *(each for each in found.series[1:] if each.release == name)]
     if release and wanted and wanted[-1].may_ship:
         release.refuse_if_ended(wanted[-1].clock)
-    results = Results(with_verdicts(analyse(wanted, project.analysis)), name, named_models=bool(models))
+    analysis = with_verdicts(analyse(wanted, project.analysis))
+    results = Results(analysis, name, named_models=bool(models), asked_for_waits=bool(project.next_failures))
     out, source = console(), ", ".join(project.shown_sources) + (f", release {name}" if version else "")
     if as_json:
         print_json(results, found.warnings)

@@ -20,6 +20,20 @@ class Day(click.ParamType):  # type: ignore[type-arg]
         return day
 
 
+class DayOrTime(Day):
+    name = "DATE|TIME"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        """Eight digits are a date if they can be, as in 20260331."""
+        try:
+            return super().convert(value, param, ctx)
+        except click.BadParameter as no_day:
+            try:
+                return float(value)
+            except ValueError:
+                raise no_day from None
+
+
 config_option = click.option(
     "--config", type=click.Path(path_type=Path), default="portfolio.yaml", show_default=True, help="The settings file."
 )

@@ -6,11 +6,13 @@ from rich.console import Console
 from rich.table import Table
 
 from flows.terminal.flags import with_flags
+from flows.terminal.logs import activity_answer, asked_answer
 from flows.terminal.output import printable
 from flows.terminal.results import Results
 from srgm_lib.charts.mean_value import TAIL
 from srgm_lib.fitting.fits import FEWEST_FAILURES
 from tasks.analysis.series import FEWEST_IN_A_RELEASE
+from tasks.wording.logs import doubt_sentence
 from tasks.wording.numbers import about, amount, counted, percent, span
 from tasks.wording.outlook import effort_sentence, faults_left_sentence, own_count_sentence
 from warehouse.tables.charts import CHART_POINTS
@@ -44,6 +46,8 @@ def print_answer(out: Console, source: str, results: Results) -> None:
         (results.at(0), results.at(math.ceil(duration) - 1)) if results.dated else ("time 0", amount(duration))
     )
     heading = f"{source}: {counted(results.series['failures'], 'failure')} from {first} to {last}."
+    if log_start := results.series["log_start"]:
+        heading += f" Times count from {log_start:,.10g} on the log's own clock."
     out.print(printable(heading), "", sep="\n", style="bold")
     lines = Table.grid(padding=(0, 2))
     lines.add_column(style="bold", no_wrap=True)
@@ -57,7 +61,9 @@ def _trend(results: Results) -> str:
     tests = {row["test"]: row for row in results.of(TREND_TESTS)}
     whole, recent = tests.get("laplace"), tests.get("laplace_recent")
     since = f"since {'' if results.dated else 'time '}{results.at(recent['start'])}" if recent else ""
-    return trend_sentence(whole["verdict"] if whole else None, recent["verdict"] if recent else None, since)
+    trend = trend_sentence(whole["verdict"] if whole else None, recent["verdict"] if recent else None, since)
+    # On a tracker the textbook's test nearly always finds a trend, so its disagreeing is no news.
+    return trend if results.dated else f"{trend} {doubt_sentence(whole)}".strip()
 
 
 def _unusual(results: Results) -> str:
@@ -117,8 +123,10 @@ _ANSWERS = {
     "Trend": _trend,
     "Unusual": _unusual,
     "Forecast": _forecast,
+    "Asked for": asked_answer,
     "Reliability": _reliability,
     "Faults left": _faults_left,
+    "Activity": activity_answer,
     "Compared": _among_releases,
     "Release": _release,
 }

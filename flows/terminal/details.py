@@ -4,12 +4,14 @@ import math
 
 from rich.console import Console
 
+from flows.terminal.logs import print_activity, print_ahead, print_change, print_predictions
 from flows.terminal.outlook import print_advice, print_forecasts, print_reliability
 from flows.terminal.output import print_table
 from flows.terminal.results import Results
 from srgm_lib.fitting.selection import RIVAL, RULED_OUT
 from srgm_lib.models import CURVES
-from tasks.wording.numbers import about, amount, counted, roughly, share
+from tasks.wording.logs import doubt_sentence
+from tasks.wording.numbers import about, amount, counted, p_value, roughly, share
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_TESTS, FitRow
 
 MOST_EPISODES = 8
@@ -24,14 +26,21 @@ def print_trends(out: Console, results: Results) -> None:
             results.at(row["start"]),
             f"{row['statistic']:,.2f}",
             f"{row['dispersion']:,.1f}",
-            _p_value(row["p_value"]),
+            p_value(row["p_value"]),
+            "" if row["textbook_p_value"] is None else p_value(row["textbook_p_value"]),
         )
         for row in results.of(TREND_TESTS)
     ]
     if rows:
         out.print("\nTrend tests", style="bold")
-        print_table(out, ("test", "verdict", "from", "statistic", "scatter", "p-value"), rows, words=2)
-        out.print("A p-value under 0.05 shows a trend. It allows for the scatter, which is 1 for chance alone.")
+        print_table(out, ("test", "verdict", "from", "statistic", "scatter", "p-value", "textbook"), rows, words=2)
+        out.print(
+            "A p-value under 0.05 shows a trend. It allows for the scatter, which is 1 for chance alone. "
+            "The textbook's p-value does not."
+        )
+    for row in results.of(TREND_TESTS):
+        if row["test"].startswith("laplace") and row["doubt"]:
+            out.print(f"- {row['test']}: {doubt_sentence(row)}")
 
 
 def print_breaches(out: Console, results: Results) -> None:
@@ -76,6 +85,8 @@ def print_models(out: Console, results: Results) -> None:
             f"* selected. Weight is the share of the evidence, and a ΔAIC over {RULED_OUT:g} rules a model out. "
             f"MTBF is the mean time between failures at the end{', in days' * results.dated}."
         )
+    if results.selected and any(_of_gaps(row) and row["status"] == "ok" and row["weight"] is None for row in fits):
+        out.print("Models of the gaps are scored but get no weight, since the charts need a Poisson process.")
     reasons: dict[tuple[str, str], list[str]] = {}
     for row in fits:
         if row["reason"]:
@@ -93,17 +104,23 @@ def print_parameters(out: Console, results: Results) -> None:
             if row["model"] == fit["model"]
         ]
         if rows and (results.named_models or fit["selected"]):
-            out.print(f"\n{_named(fit)}: m(t) = {CURVES[fit['limit_model'] or fit['model']].formula}", style="bold")
+            model = CURVES[fit["limit_model"] or fit["model"]]
+            formula = model.gaps.description if model.gaps else f"m(t) = {model.formula}"
+            out.print(f"\n{_named(fit)}: {formula}", style="bold")
             print_table(out, ("parameter", "estimate", "90% range"), rows, words=1)
 
 
 # Each prints nothing where it has nothing to show.
 SECTIONS = (
     print_trends,
+    print_change,
     print_breaches,
     print_models,
     print_parameters,
+    print_predictions,
+    print_activity,
     print_forecasts,
+    print_ahead,
     print_reliability,
     print_advice,
 )
@@ -124,6 +141,10 @@ def _best_curve(results: Results) -> str:
     return words
 
 
+def _of_gaps(fit: FitRow) -> bool:
+    return CURVES[fit["model"]].gaps is not None
+
+
 def _named(fit: FitRow) -> str:
     return f"{fit['limit_model']}, as the limit of {fit['model']}" if fit["limit_model"] else fit["model"]
 
@@ -142,7 +163,3 @@ def _bound(value: float | None) -> str:
 
 def _number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
-
-
-def _p_value(value: float) -> str:
-    return f"{value:.3f}" if value >= 0.001 else "<0.001"

@@ -30,6 +30,7 @@ class Results:
     analysis: Analysis
     release: str = WHOLE_PROJECT
     named_models: bool = False  # the user asked for these models, and so for each one's own figures
+    asked_for_waits: bool = False
 
     def of(self, table: Table[Row]) -> list[Row]:
         return table.rows(self.own_rows(table.name))

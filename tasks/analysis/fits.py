@@ -41,7 +41,7 @@ def _recent_days(data: FailureData) -> float:
 
 def fit_tables(series: Series, comparison: Comparison, settings: FitSettings | None = None) -> dict[str, pa.Table]:
     parameters = [
-        _finite({"model": each.model, "parameter": name, **interval._asdict()})
+        finite({"model": each.model, "parameter": name, **interval._asdict()})
         for each in comparison.fits.values()
         for name, interval in each.intervals.items()
     ]
@@ -49,7 +49,7 @@ def fit_tables(series: Series, comparison: Comparison, settings: FitSettings | N
     return {
         TREND_TESTS.name: TREND_TESTS.from_rows([vars(test) for test in tests.values()]),
         TREND_POINTS.name: _trend_points(series),
-        FITS.name: FITS.from_rows([_finite(row) for row in comparison.summary()]),
+        FITS.name: FITS.from_rows([finite(row) for row in comparison.summary()]),
         PARAMETERS.name: PARAMETERS.from_rows(parameters),
     }
 
@@ -67,6 +67,6 @@ def _trend_points(series: Series) -> pa.Table:
     )
 
 
-def _finite(row: Mapping[str, Any]) -> dict[str, Any]:
+def finite(row: Mapping[str, Any]) -> dict[str, Any]:
     """Infinity is stored as null, which JSON and spreadsheets can hold."""
     return {name: None if value in (math.inf, -math.inf) else value for name, value in row.items()}

@@ -4,6 +4,7 @@ import pyarrow as pa
 
 from srgm_lib import Forecast
 from srgm_lib.fitting.selection import Comparison
+from tasks.analysis.ahead import ahead_tables
 from tasks.analysis.fits import trends
 from tasks.analysis.forecasts import forecast_series, forecast_tables
 from tasks.analysis.release import release_tables
@@ -19,7 +20,7 @@ def outlook_tables(
     """`made` is the series' forecast, if the caller has it already."""
     tables, release = {}, settings.release
     if made := made or forecast_series(series):
-        tables = forecast_tables(series, made)
+        tables = forecast_tables(series, made) | ahead_tables(series, comparison, made, settings)
         mission_time = release.mission_time if release else None
         tables[RELIABILITY_POINTS.name] = reliability_table(series, made, mission_time)
     if release and release.asks_for_advice and series.may_ship:

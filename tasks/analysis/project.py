@@ -14,6 +14,7 @@ from tasks.analysis.evidence import Evidence
 from tasks.analysis.fits import fit_models, fit_tables, model_names
 from tasks.analysis.forecasts import forecast_series
 from tasks.analysis.ledger import Closings
+from tasks.analysis.logs import log_tables
 from tasks.analysis.outlook import outlook_tables
 from tasks.analysis.releases import release_table, stage_advice, until_retired
 from tasks.analysis.series import Series
@@ -44,6 +45,7 @@ def analyse(
         charts, found = chart_tables(series, comparison, settings)
         evidence.append(found)
         tables = _series_tables(series) | fit_tables(series, comparison, settings) | charts
+        tables |= log_tables(series, comparison, settings)
         if not series.retired:
             if made := forecast_series(series):
                 forecasts[series.release] = made
@@ -83,5 +85,6 @@ def _series_tables(series: Series) -> dict[str, pa.Table]:
         timezone=str(series.origin.tzinfo) if series.origin else None,
         started_at=series.origin,
         observed_until=series.moment(data.end),
+        log_start=series.log_start or None,
     )
     return {SERIES.name: summary, OBSERVATIONS.name: observations}

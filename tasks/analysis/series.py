@@ -1,15 +1,18 @@
 """A project's history as series on a clock: the whole project, or one release of it."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta
+from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from srgm_lib import FailureCounts, FailureTimes
+from srgm_lib import DataError, FailureCounts, FailureTimes
+from srgm_lib.data import Floats
 from tasks.analysis.stages import Release, as_known_before, stage_releases
 from tasks.analysis.versions import is_bucket
 from tasks.settings.analysis import SeriesSettings
@@ -20,6 +23,7 @@ from warehouse.history import CountLog, History, IssueHistory, TimeLog
 WHOLE_PROJECT = "all"
 LONGEST_DAILY_FIT = 365  # days; longer histories are fitted as weekly counts
 FEWEST_IN_A_RELEASE = 10  # failures; with fewer, a release has no series of its own
+Log = TypeVar("Log", FailureTimes, FailureCounts)
 _IF_INHERITED = "If it stands under `defaults`, move it to the projects that have dates."
 
 
@@ -37,6 +41,9 @@ class Series:
     releases: tuple[Release, ...] = ()  # of the whole project: all of them, also those too small for a series
     history: IssueHistory | None = None  # the whole project's, for what else is known of each failure
     rows: NDArray[np.intp] | None = None  # the place in it of each of `times`
+    # The rest is for undated logs.
+    log_start: float = 0.0  # the log's own time at the series' time 0
+    activities: Mapping[str, Floats] = field(default_factory=dict)  # each measure of test activity in each period
 
     @property
     def settled(self) -> float | None:
@@ -90,13 +97,15 @@ def end_of_observation(
     """A time for a dated source; for an undated log a number, or None for the log's own end."""
     chosen = settings.observed_until
     if vouched_until is None:
-        if settings.start:
-            raise UserError(f"start is a date, but the log has no dates: it starts at 0. Remove it. {_IF_INHERITED}")
+        if isinstance(settings.start, date):
+            raise UserError(f"start is a date, but the log has no dates. Give a time in its own unit. {_IF_INHERITED}")
         if chosen is None or isinstance(chosen, float):
             return chosen
         raise UserError(
             f"observed_until must be a number in the log's own unit, because the log has no dates. {_IF_INHERITED}"
         )
+    if isinstance(settings.start, float):
+        raise UserError("start must be a date like 2026-03-31, because the export has dates.")
     if isinstance(chosen, float):
         raise UserError("observed_until must be a date, a time, now or file_time, because the export has dates.")
     if isinstance(chosen, datetime):
@@ -129,14 +138,27 @@ def build_series(
         assert isinstance(end, datetime)
         return _dated(history, settings, zone, end, today or end.astimezone(zone).date())
     assert not isinstance(end, datetime)
-    return [_undated(history, end)]
+    return [_undated(history, settings.start if isinstance(settings.start, float) else 0.0, end)]
 
 
-def _undated(log: TimeLog | CountLog, end: float | None) -> Series:
-    if isinstance(log, CountLog):
-        return Series(WHOLE_PROJECT, _periods_until(log, end))
-    times = FailureTimes(log.times if end is None else log.times[log.times <= end], end)
-    return Series(WHOLE_PROJECT, times, times)
+def _undated(log: TimeLog | CountLog, start: float, end: float | None) -> Series:
+    if isinstance(log, TimeLog):
+        times = _since(FailureTimes(log.times if end is None else log.times[log.times <= end], end), start)
+        return Series(WHOLE_PROJECT, times, times, log_start=start)
+    whole = _periods_until(log, end)
+    periods, data = len(whole.counts), _since(whole, start)
+    # Time past the log's last period had no activity.
+    activities = {
+        name: np.append(each, 0)[periods - len(data.counts) : periods] for name, each in log.activities.items()
+    }
+    return Series(WHOLE_PROJECT, data, log_start=start, activities=activities)
+
+
+def _since(data: Log, start: float) -> Log:
+    try:
+        return data.since(start) if start else data
+    except DataError as error:
+        raise UserError(str(error)) from None
 
 
 def _periods_until(log: CountLog, end: float | None) -> FailureCounts:
@@ -158,8 +180,9 @@ def _dated(history: IssueHistory, settings: SeriesSettings, zone: ZoneInfo, end:
     # The export's newest issue may be the very failure that marks its end.
     seen = history.created <= cut if end == history.vouched_until else history.created < cut
     local = pd.DatetimeIndex(history.created, tz=UTC).tz_convert(zone).tz_localize(None).to_numpy()
-    if settings.start:
-        seen &= local >= np.datetime64(settings.start)
+    first_day = settings.start if isinstance(settings.start, date) else None
+    if first_day:
+        seen &= local >= np.datetime64(first_day)
     local_end = end.astimezone(zone).replace(tzinfo=None)
 
     def on_own_clock(release: str, rows: NDArray[np.intp], start: date | None = None) -> Series:
@@ -175,7 +198,7 @@ def _dated(history: IssueHistory, settings: SeriesSettings, zone: ZoneInfo, end:
 
     if not seen.any():
         return []
-    whole = on_own_clock(WHOLE_PROJECT, np.flatnonzero(seen), settings.start)
+    whole = on_own_clock(WHOLE_PROJECT, np.flatnonzero(seen), first_day)
     if not settings.per_release:
         return [whole]
     members = {name: rows[seen[rows]] for name, rows in history.releases.items() if seen[rows].any()}

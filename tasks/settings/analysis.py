@@ -1,14 +1,18 @@
 """The project keys that decide its analysis."""
 
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, PositiveInt, TypeAdapter, model_validator
 
 from srgm_lib.charts.chart import LEAST_SENSITIVITY, MOST_SENSITIVITY
 from srgm_lib.models import model_named
+from srgm_lib.release.policy import LARGEST
 from tasks.settings.release import ReleaseSettings
 from warehouse.settings import OneOrMany, Section
+
+MOST_QUESTIONS = 20  # horizons, or waits, of one project
 
 
 def _number_or_moment(value: Any) -> Any:
@@ -24,8 +28,19 @@ def _number_or_moment(value: Any) -> Any:
     )
 
 
+def _number_or_day(value: Any) -> Any:
+    if not isinstance(value, str):
+        return float(value) if isinstance(value, int) else value
+    with suppress(ValueError):
+        return float(value)
+    try:
+        return TypeAdapter(date).validate_python(value)
+    except ValueError:
+        raise ValueError(f"{value!r} is neither a date like 2026-03-31 nor a time in a log") from None
+
+
 def _within_reach(value: Any) -> Any:
-    if isinstance(value, float) and value < 0:
+    if isinstance(value, float) and not value >= 0:
         raise ValueError("a time in a log is 0 or more")
     if isinstance(value, date) and not 1900 <= value.year < 2200:
         raise ValueError("give a date between the years 1900 and 2200")
@@ -33,7 +48,7 @@ def _within_reach(value: Any) -> Any:
 
 
 class SeriesSettings(Section):
-    start: Annotated[date | None, AfterValidator(_within_reach)] = None
+    start: Annotated[date | float | None, BeforeValidator(_number_or_day), AfterValidator(_within_reach)] = None
     per_release: bool = False
     ship_dates: dict[str, Annotated[date, AfterValidator(_within_reach)]] = Field(default_factory=dict)
     buckets: dict[str, bool] = Field(default_factory=dict)  # where the name of a version misleads
@@ -59,6 +74,20 @@ class FitSettings(Section):
     trend_window: PositiveFloat | None = None
 
 
+Amount = Annotated[float, Field(gt=0, le=LARGEST)]
+
+
+class AheadSettings(Section):
+    horizons: Annotated[OneOrMany[Amount], Field(max_length=MOST_QUESTIONS)] = ()
+    next_failures: Annotated[OneOrMany[Annotated[int, Field(ge=1, le=10**6)]], Field(max_length=MOST_QUESTIONS)] = ()
+
+
+class ActivitySettings(Section):
+    activities: OneOrMany[str] | None = None  # the columns to use; None to choose among all
+    activity_budget: Amount | None = None  # for the next period; None for what the middle one of the periods cost
+    activity_costs: dict[str, Amount] = Field(default_factory=dict)
+
+
 class ChartSettings(Section):
     chart_models: OneOrMany[ModelName] = ()
     chart_every: PositiveInt = Field(1, le=10_000)
@@ -72,7 +101,7 @@ class ChartSettings(Section):
         return self
 
 
-class AnalysisSettings(SeriesSettings, FitSettings, ChartSettings):
+class AnalysisSettings(SeriesSettings, FitSettings, AheadSettings, ActivitySettings, ChartSettings):
     """All that a worker is told about a project: no source, no URL, no secret."""
 
     release: ReleaseSettings | None = None

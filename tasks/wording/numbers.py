@@ -69,6 +69,14 @@ def share(weight: float | None) -> str:
     return NOTHING if weight is None else "<1%" if weight < 0.005 else f"{weight:.0%}"
 
 
+def p_value(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.01 else f"{value:.4f}".removesuffix("0") if value >= 0.001 else "<0.001"
+
+
+def ordinal(count: int) -> str:
+    return f"{count:,}{'th' if 11 <= count % 100 <= 13 else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
+
+
 def parameters(rows: Iterable[Mapping[str, Any]]) -> str:
     def one(row: Mapping[str, Any]) -> str:
         lower, estimate, upper = row["lower"], row["estimate"], row["upper"]

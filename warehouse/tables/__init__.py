@@ -1,6 +1,6 @@
 """Every table of the warehouse, each declared once."""
 
-from warehouse.tables import alerts, backlog, charts, digests, events, fits, forecasts, releases, runs
+from warehouse.tables import alerts, backlog, charts, digests, events, fits, forecasts, logs, releases, runs
 from warehouse.tables.definition import Keeps, Table
 
 ALL: tuple[Table, ...] = (
@@ -12,6 +12,7 @@ ALL: tuple[Table, ...] = (
     *forecasts.TABLES,
     *releases.TABLES,
     *backlog.TABLES,
+    *logs.TABLES,
     *digests.TABLES,
 )
 PUBLISHED = tuple(table for table in ALL if table.keeps is not Keeps.PRIVATE)

@@ -48,6 +48,7 @@ class SeriesRow(SeriesKey):
     timezone: Annotated[str | None, "The zone whose calendar days are counted. Null for an undated log."]
     started_at: Annotated[datetime | None, "Time 0 of the series. Null for an undated log."]
     observed_until: Annotated[datetime | None, "The end of observation. Null for an undated log."]
+    log_start: Annotated[float | None, "For a log with a `start`: the log's own time at the series' time 0."]
 
 
 class ObservationRow(SeriesKey):

@@ -17,11 +17,15 @@ _COLUMNS = (
 
 # An outcome is the difference of two running totals, on a clock of epoch seconds or of the log's own unit.
 _SQL = """
-with finished as (
+with restarted as (
+    -- A log whose `start` has changed is on another clock than its earlier forecasts were.
+    select past.run_id, past.project from series as past join latest_series as present using (project, release)
+    where past.log_start is distinct from present.log_start
+), finished as (
     select made.*,
         coalesce(epoch(made.starts_at), t_start * (1 + 1e-12)) as since,
         coalesce(epoch(made.ends_at), (t_start + horizon) * (1 + 1e-12)) as until
-    from forecasts as made semi join latest_series using (project, release)
+    from forecasts as made semi join latest_series using (project, release) anti join restarted using (run_id, project)
     -- A retired release's own series stops, though its failures are still watched.
     join latest_series as series on series.project = made.project and series.release = 'all'
     where (made.ends_at is null) = (series.kind != 'tracker')

@@ -84,13 +84,20 @@ def fit_covariates(hazard: str, counts: FailureCounts, columns: Mapping[str, Arr
     return _fit(hazard, counts, _checked(counts, columns))
 
 
-def choose_covariates(counts: FailureCounts, columns: Mapping[str, ArrayLike]) -> list[CovariateFit]:
-    """Fits of each hazard with each choice of columns, the best first. Those with no likelihood come last."""
+def choose_covariates(
+    counts: FailureCounts, columns: Mapping[str, ArrayLike], *, keep_all: bool = False
+) -> list[CovariateFit]:
+    """Fits of each hazard with each choice of columns, the best first. Those with no likelihood come last.
+
+    With `keep_all`, every fit has every column, and only the hazard is chosen.
+    """
     known = _checked(counts, columns)
 
     def fits_with(choices: Sequence[Sequence[str]]) -> list[CovariateFit]:
         return [_fit(hazard, counts, {name: known[name] for name in names}) for names in choices for hazard in HAZARDS]
 
+    if keep_all:
+        return _ranked(fits_with([list(known)]))
     if len(known) <= EVERY_SUBSET:
         return _ranked(fits_with([names for size in range(len(known) + 1) for names in combinations(known, size)]))
     tried, chosen = fits_with([()]), list[str]()
