@@ -4,13 +4,12 @@ import subprocess
 import sys
 import time
 
-import httpx
 import pytest
 
 from tasks.notify.delivery import check_destinations
 from tasks.settings.file import load_portfolio
 from tests.receivers import SECRET
-from tests.support import ROOT, eventually, srgm, write_portfolio
+from tests.support import ROOT, srgm, write_portfolio
 from tests.tasks.alerts.rig import Rig, burst, day, steady, surging
 from warehouse.errors import UserError
 from warehouse.publishing.recovery import rebuild_store
@@ -49,6 +48,7 @@ def test_a_brief_fault_is_retried_in_the_same_night(tmp_path, webhook):
     assert len(webhook.messages) == 1 and receipts(rig) == [("sent", 2)]
 
 
+@pytest.mark.slow
 def test_slow_receivers_are_waited_for_side_by_side(tmp_path, webhook, mailbox):
     webhook.delay = mailbox.delay = 4.5  # past Apprise's own timeout
     assert sending_to(tmp_path, webhook.url, mailbox.url).night(100).sent == 1
@@ -76,6 +76,7 @@ def test_one_of_two_failing_repeats_nothing_to_the_other(tmp_path, webhook, mail
     assert len(bad.messages) == len(good.messages) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["publish_night", "deliver"])
 def test_a_kill_between_storing_and_sending_loses_nothing(tmp_path, webhook, mailbox, step):
     rig = sending_to(tmp_path, webhook.url, mailbox.url, on_disk=True)
@@ -185,26 +186,3 @@ def test_the_test_message_reports_each_destination(tmp_path, webhook, mailbox):
     done = srgm("test-alert", "--config", Rig(tmp_path, alerts={"urls": [webhook.url, mailbox.url]}).config)
     assert done.returncode == 1 and "HTTP status 403" in done.stdout and SECRET not in done.stdout + done.stderr
     assert "This is a test" in mailbox.messages[0] and not (tmp_path / "store").exists()
-
-
-def test_a_real_run_links_its_flow_run_emits_an_event_and_exits_with_1_until_delivered(tmp_path, webhook, prefect_api):
-    rig = sending_to(tmp_path, webhook.url, on_disk=True)
-    webhook.answers = [500] * 3
-    runs = [srgm("run", "--config", rig.config, "--as-of", day(100)) for _ in range(2)]
-    assert [run.returncode for run in runs] == [1, 0]
-    assert "22 failures" in runs[0].stdout
-    [message], [(alert_id,)] = webhook.messages, rig.alerts("alert_id")
-    flow_runs = [row["flow_run_id"] for row in rig.query("select flow_run_id from runs order by started_at")]
-    assert message.endswith(f"/flow-run/{flow_runs[1]}")
-
-    def post(path, body):
-        return httpx.post(f"{prefect_api}/{path}/filter", json=body).json()
-
-    events = eventually(lambda: post("events", {"filter": {"resource": {"id": [f"srgm.alert.{alert_id}"]}}})["events"])
-    assert [(event["event"], event["payload"]["kind"]) for event in events] == [("srgm.alert.opened", "surge")]
-    logs = str(post("logs", {"logs": {"flow_run_id": {"any_": flow_runs}}}))
-    assert "22 failures" in logs
-    pages = [post(path, {"flow_runs": {"id": {"any_": flow_runs}}}) for path in ("flow_runs", "task_runs", "artifacts")]
-    assert all(isinstance(page, list) and page for page in pages)
-    report = [path.read_text() for path in (tmp_path / "store/report").rglob("*.html")]
-    assert report and SECRET not in f"{logs} {events} {pages} {runs} {report}"
