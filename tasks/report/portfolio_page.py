@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from tasks.notify.pages import page_name
+from tasks.report.open_alerts import OpenAlerts
 from tasks.report.project_pages import Glance, reason_of
 from tasks.report.reading import ProjectRow
 from tasks.report.rendering import render, script_json
@@ -16,12 +17,15 @@ from warehouse.tables.runs import RunRow
 MOST_CARDS = 6
 
 
-def portfolio_page(projects: Sequence[ProjectRow], glances: Mapping[str, Glance], run: RunRow | None) -> bytes:
+def portfolio_page(
+    projects: Sequence[ProjectRow], glances: Mapping[str, Glance], run: RunRow | None, alerts: OpenAlerts
+) -> bytes:
     lines = [_line(project, glances[project["project"]]) for project in projects]
     counts = Counter(project["health"] for project in projects)
     return render(
         "portfolio.html",
         run=run,
+        alerts=alerts,
         lines=lines,
         counts={health: counts[health] for health in HEALTHS if counts[health]},
         attention=[line for line in lines if line["attention"]],
@@ -33,10 +37,12 @@ def portfolio_page(projects: Sequence[ProjectRow], glances: Mapping[str, Glance]
     )
 
 
-def night_script(projects: Sequence[ProjectRow], run: RunRow | None) -> bytes:
+def night_script(projects: Sequence[ProjectRow], run: RunRow | None, alerts: OpenAlerts) -> bytes:
     """The dates that move every night, apart from the pages so that an unchanged project's page can stay."""
     dates = {page_name(row["project"]): (day(row["as_of"]), day(row["export_written_at"])) for row in projects}
-    return f"const NIGHT = {script_json({'ran': run and run['started_at'], 'projects': dates})};\n".encode()
+    failed = next((day(night.opened_on) for night in alerts.failed_nights if night.is_open), None)
+    night = {"ran": run and run["started_at"], "failed": failed, "projects": dates}
+    return f"const NIGHT = {script_json(night)};\n".encode()
 
 
 def _tags(project: ProjectRow) -> list[str]:

@@ -8,8 +8,10 @@ import jinja2
 from markupsafe import Markup, escape
 from pydantic_core import to_json
 
+from tasks.notify.links import linked_issues
 from tasks.notify.pages import page_name
 from tasks.wording import verdicts
+from tasks.wording.alerts import acknowledgement, issues_heading
 from tasks.wording.dates import day, with_days
 from tasks.wording.numbers import about, counted, fixed, number, parameters, percent, share, span
 from tasks.wording.stages import stage_note
@@ -43,7 +45,7 @@ def _environment() -> jinja2.Environment:
         "with_code": with_code,
     }
     environment.globals |= {
-        "page_name": page_name,
+        **{each.__name__: each for each in (acknowledgement, issues_heading, linked_issues, page_name)},
         "trend_phrase": trend_phrase,
         "TRENDS": {verdict: words.capitalize() for verdict, words in TRENDS.items()},
         **{name: getattr(verdicts, name) for name in ("HEALTHS", "ALERT_HEALTHS", "DELIVERIES")},

@@ -14,6 +14,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
+from tasks.report.open_alerts import read_open_alerts
 from tasks.report.portfolio_page import night_script, portfolio_page
 from tasks.report.project_pages import Drawn, Glance, draw_batch, shown_facts
 from tasks.report.reading import LARGEST_BATCH, Batch, ProjectRow, read_batches, read_last_run, read_projects
@@ -77,8 +78,9 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
         for name, page in drawn.pages.items():
             _replace(pages / name, page)
         memory[drawn.project] = Remembered(keys[drawn.project] if drawn.whole else "", [*drawn.pages], drawn.glance)
-    _replace(report / "assets" / "night.js", night_script(projects, run))
-    _replace(report / "index.html", portfolio_page(projects, {name: each.glance for name, each in memory.items()}, run))
+    alerts, glances = read_open_alerts(db), {name: each.glance for name, each in memory.items()}
+    _replace(report / "assets" / "night.js", night_script(projects, run, alerts))
+    _replace(report / "index.html", portfolio_page(projects, glances, run, alerts))
     _remember(report, memory)
     for name in present.difference(*(each.pages for each in memory.values())):
         if name.endswith((".html", ".draft")):

@@ -24,11 +24,13 @@ function showNight() {
   }
   // A report that nobody rewrites would otherwise look like good news for ever.
   const age = NIGHT.ran ? Math.floor((Date.now() - Date.parse(NIGHT.ran)) / DAY) : 0;
-  if (age >= OLD_AFTER_DAYS) {
-    const notice = document.getElementById("report-age");
-    notice.textContent = `This report is ${age} days old. Check that the nightly run still works.`;
-    notice.hidden = false;
+  const notice = document.getElementById("report-age");
+  if (NIGHT.failed && !document.getElementById("failed-nights")) {
+    const why = element("a", { href: document.querySelector(".brand").getAttribute("href") }, "See why");
+    notice.append(`The night of ${NIGHT.failed} failed, so this page may be out of date. `, why, ". ");
   }
+  if (age >= OLD_AFTER_DAYS) notice.append(`This report is ${age} days old. Check that the nightly run still works.`);
+  notice.hidden = !notice.textContent;
 }
 
 function showContents() {
