@@ -29,7 +29,7 @@ def print_summary(summary: Summary, config: Path, page: str | None) -> None:
     out.print(Text.assemble((overview.title, "bold"), ". ", printable(overview.counts)))
     if overview.projects:
         _print_projects(out, overview)
-    reasons = [(row["project"], row["health"], row["reason"]) for row in overview.needing_attention]
+    reasons = [(row["project"], row["health"], overview.reason(row)) for row in overview.needing_attention]
     if summary.night.backfill:
         reasons = [(outcome.project, "failed", str(outcome.message)) for outcome in summary.failed]
     for project, health, reason in reasons[:MOST_REASONS]:

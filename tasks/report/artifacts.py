@@ -10,8 +10,12 @@ from typing import Literal
 
 from prefect.artifacts import create_markdown_artifact
 
+from tasks.alerts.alert import Alert
+from tasks.notify.links import linked_issues, page_url
+from tasks.notify.markup import safe_address
 from tasks.report.overview import Overview, OverviewRow, project_cells, read_overview, subject_of
 from tasks.state import Summary
+from tasks.wording.alerts import acknowledgement, issues_heading
 from warehouse.engine import Connection
 from warehouse.publishing.reports import open_reports
 from warehouse.tables.charts import ChartPointRow
@@ -24,10 +28,6 @@ _CHART_STYLE = {
     "themeVariables": {"xyChart": {"plotColorPalette": "#d64545, #d64545, #9aa0a6, #2f7ed8"}},
 }
 _LINES: tuple[Literal["ucl", "lcl", "cl", "value"], ...] = ("ucl", "lcl", "cl", "value")
-_SURGE_ISSUES = """
-select project, arg_max(issue_ids, opened_on) from alerts
-where len(issue_ids) > 0 and resolved_on is null group by project
-"""
 _CHARTS = f"""
 with alerting as (
     -- The rise and severe charts are stored at uneven steps, which Mermaid cannot draw.
@@ -56,6 +56,10 @@ def plain(text: object) -> str:
     return re.sub(r"(\\:|\\@|(?<=www))", "\\1\u2060", escaped, flags=re.IGNORECASE)  # or an address becomes a link
 
 
+def linked(text: str, url: str | None) -> str:
+    return f"[{plain(text)}]({address})" if (address := safe_address(url)) else plain(text)
+
+
 def artifact_key(project: str) -> str:
     slug = re.sub("[^a-z0-9]+", "-", project.lower()).strip("-")
     digest = "" if slug == project else hashlib.sha256(project.encode()).hexdigest()[:6]
@@ -67,9 +71,9 @@ def create_artifacts(summary: Summary) -> None:
         overview = read_overview(db, summary)
         alerting = overview.needing_attention[:MOST_PROJECT_ARTIFACTS]
         names = [row["project"] for row in alerting]
-        charts, issues = _charts(db, names), dict(db.execute(_SURGE_ISSUES).fetchall())
+        charts = _charts(db, names)
     for row in reversed(alerting):  # the UI lists the newest first
-        page = "\n\n".join(_project_page(row, charts[row["project"]], issues.get(row["project"], ())))
+        page = "\n\n".join(_project_page(row, charts[row["project"]], overview, summary.night.portfolio.report_url))
         create_markdown_artifact(page, artifact_key(row["project"]), plain(f"{row['project']}: {row['health']}"))
     key = "backfill-summary" if summary.night.backfill else "night-summary"
     create_markdown_artifact("\n\n".join(_summary_page(summary, overview)), key, plain(overview.counts))
@@ -82,11 +86,18 @@ def _table(rows: Sequence[dict[str, str]]) -> str:
 
 def _summary_page(summary: Summary, overview: Overview) -> Iterator[str]:
     yield f"## {overview.title}"
-    yield from map(plain, filter(None, [overview.counts, summary.alerts]))
+    yield from map(plain, filter(None, [overview.counts, summary.alerts, *summary.notes[:MOST_LISTED]]))
+    if report_url := summary.night.portfolio.report_url:
+        yield linked("Open the report", page_url(report_url))
     yield from (f"**{plain(problem)}**" for problem in summary.problems[:MOST_LISTED])
     if urgent := overview.needing_attention[:MOST_LISTED]:
         yield "### Needs attention"
-        yield "\n".join(f"- **{plain(row['project'])}** ({row['health']}): {plain(row['reason'])}" for row in urgent)
+        names = (linked(row["project"], page_url(report_url, row["project"])) for row in urgent)
+        lines = (
+            f"- **{name}** ({row['health']}): {plain(overview.reason(row))}"
+            for name, row in zip(names, urgent, strict=True)
+        )
+        yield "\n".join(lines)
     if shipping := overview.shipping[:MOST_LISTED]:
         yield "### Can it ship?"
         yield _table(
@@ -108,15 +119,29 @@ def _charts(db: Connection, projects: list[str]) -> dict[str, list[ChartPointRow
     return points
 
 
-def _project_page(row: OverviewRow, points: Sequence[ChartPointRow], issue_ids: Sequence[str]) -> Iterator[str]:
+def _project_page(
+    row: OverviewRow, points: Sequence[ChartPointRow], overview: Overview, report_url: str | None
+) -> Iterator[str]:
     yield f"## {plain(row['project'])}: {row['health']}"
     yield plain(row["reason"])
-    if issue_ids:
-        yield f"Issues behind the alert: {plain(', '.join(issue_ids))}"
+    for alert in overview.alerts.by_project.get(row["project"], ()):
+        yield from _alert(alert, told=alert.message in row["reason"])
+    if report_url:
+        yield f"The report has {linked('its page', page_url(report_url, row['project']))}."
     if len(points) > 1:
         yield from _chart(points)
     yield _table([project_cells(row)])
     yield from (plain(f"* {warning}") for warning in row["warnings"])
+
+
+def _alert(alert: Alert, *, told: bool) -> Iterator[str]:
+    if not told:
+        yield f"**{plain(alert.headline)}** {plain(alert.message)}"
+    if issues := linked_issues(alert.issue_ids, alert.issue_urls):
+        yield f"{issues_heading(len(issues), alert.issue_count)}: {', '.join(linked(*each) for each in issues)}"
+    yield (
+        plain(acknowledgement(alert.acknowledged_at, alert.note)) or f"To mark it as seen: `srgm ack {alert.alert_id}`"
+    )
 
 
 def _chart(points: Sequence[ChartPointRow]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tasks.alerts.alert import Alert
 from tasks.wording.alerts import acknowledgement
@@ -18,8 +18,8 @@ order by opened_on desc, run_id desc, alert_id
 
 @dataclass(frozen=True)
 class OpenAlerts:
-    by_project: dict[str, list[Alert]]  # newest first
-    failed_nights: Sequence[Alert]
+    by_project: dict[str, list[Alert]] = field(default_factory=dict)  # newest first
+    failed_nights: Sequence[Alert] = ()
 
     def acknowledgement(self, project: str, health: str) -> str:
         """Of the alert that gives the project its health. That of another must not make this one look seen."""
@@ -28,7 +28,7 @@ class OpenAlerts:
 
 
 def read_open_alerts(db: Connection) -> OpenAlerts:
-    by_project, failed_nights = defaultdict(list), list[Alert]()
+    by_project, failed_nights = defaultdict[str, list[Alert]](list), list[Alert]()
     for row in db.sql(_SHOWN).to_arrow_table().to_pylist():
         alert = Alert(**row)
         (failed_nights if alert.kind == "night_failed" else by_project[alert.project]).append(alert)

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tasks.notify.delivery import Delivery
+from tasks.report.open_alerts import OpenAlerts, read_open_alerts
 from tasks.state import Summary
 from tasks.wording.numbers import counted, listed
 from warehouse.engine import Connection
@@ -60,6 +61,11 @@ class Overview:
     counts: str  # how many projects have each health
     projects: list[OverviewRow]  # their rows of `portfolio`, worst first; none for a backfill
     shipping: Sequence[VerdictRow] = ()  # the nearest to shipping first
+    alerts: OpenAlerts = field(default_factory=OpenAlerts)
+
+    def reason(self, row: OverviewRow) -> str:
+        """Why a project has its health, and whether someone has seen that."""
+        return f"{row['reason']} {self.alerts.acknowledgement(row['project'], row['health'])}".rstrip()
 
     @property
     def needing_attention(self) -> list[OverviewRow]:
@@ -86,13 +92,14 @@ def read_overview(db: Connection, summary: Summary) -> Overview:
     title = f"Night of {night.as_of}: {total}" + (f" ({unchanged:,} unchanged)" if unchanged else "")
     removed = f" Dropped, as the settings no longer name them: {listed(summary.removed)}." if summary.removed else ""
     shipping = db.sql(_SHIPPING, params={"run": night.run_id}).to_arrow_table().to_pylist()
-    return Overview(title, f"{counts}.{removed}", projects, shipping)
+    return Overview(title, f"{counts}.{removed}", projects, shipping, read_open_alerts(db))
 
 
 def alerts_in_brief(delivery: Delivery) -> str:
     """What opened, what became of it, and what resolved."""
-    states = Counter[str](alert.delivery for alert in delivery.opened)
-    parts = [f"{len(delivery.opened):,} new" if delivery.opened else "none new"]
+    new = [alert for alert in delivery.opened if alert.kind != "night_failed"]  # that was news on its own night
+    states = Counter[str](alert.delivery for alert in new)
+    parts = [f"{len(new):,} new" if new else "none new"]
     parts += [f"{delivery.sent:,} sent"] if delivery.sent else []
     parts += [f"{states[state]:,} {words}" for state, words in _UNSENT_WORDS.items() if states[state]]
     parts += [f"{len(delivery.resolved):,} resolved"] if delivery.resolved else []

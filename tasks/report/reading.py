@@ -31,7 +31,7 @@ left join (
     from latest_series group by project
 ) using (project)
 left join (
-    select project, bit_xor(hash(alert_id, opened_on, resolved_on, message, issue_ids, delivery)) as alerts_digest
+    select project, bit_xor(hash(alerts)) as alerts_digest
     from alerts group by project
 ) using (project)
 order by priority

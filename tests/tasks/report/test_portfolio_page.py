@@ -3,6 +3,7 @@
 import shutil
 from datetime import UTC, datetime, timedelta
 
+from tasks.report.open_alerts import OpenAlerts
 from tasks.report.portfolio_page import portfolio_page
 from tasks.report.project_pages import Glance
 from tasks.report.reading import read_projects
@@ -74,7 +75,7 @@ def test_thousands_of_rows_are_built_only_when_asked_for(visit, report, config, 
     rows[-1]["health"] = "failed"
     glances = {row["project"]: Glance([1, 2], True, "2026-01-01", 7, "") for row in rows}
     shutil.copytree(report / "assets", tmp_path / "assets")
-    (tmp_path / "index.html").write_bytes(portfolio_page(rows, glances, None))
+    (tmp_path / "index.html").write_bytes(portfolio_page(rows, glances, None, OpenAlerts()))
 
     page = visit(tmp_path / "index.html")
     assert text(page, "#shown") == "Showing 100 of 3,000 projects"
