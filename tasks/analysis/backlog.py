@@ -51,9 +51,8 @@ def backlog_tables(
             summaries.append(summary)
             if made:
                 parts[BACKLOG_POINTS.name].append(_weekly_rows(release, scope, whole, reports))
-    return {name: pa.concat_tables(rows) for name, rows in parts.items()} | {
-        BACKLOGS.name: BACKLOGS.from_rows(summaries)
-    }
+    parts[BACKLOGS.name].append(BACKLOGS.from_rows(summaries))
+    return {name: pa.concat_tables(rows) for name, rows in parts.items()}
 
 
 def _members(ledger: Ledger, all_series: Sequence[Series]) -> Iterator[tuple[str, Flags]]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -50,15 +51,15 @@ def closings_of(
 
 @dataclass(frozen=True)
 class Ledger:
-    """Each array has an entry for each report of `parts`, of which `reports` has those that are `timed`."""
+    """The flags have an entry for each report of `parts`. `reports` holds only those that are `timed`."""
 
     parts: Sequence[IssueHistory]  # the failures, then the dismissed reports
     reports: Lifecycles
-    timed: Flags
+    timed: Flags  # filed within the observation, and open or closed at a known time
     untimed: Flags  # closed at an unknown time
     severe: Flags | None  # None if the source does not rank its issues
 
-    @property
+    @cached_property
     def issue_ids(self) -> NDArray[np.object_]:
         return np.concatenate([part.issue_ids for part in self.parts])
 
@@ -93,7 +94,7 @@ def ledger_of(closings: Closings, whole: Series, settings: SeriesSettings) -> Le
     dismissed = np.arange(len(created)) >= len(history.created)
     last = max(end, closed[np.isfinite(closed)].max(initial=end))
     severe = np.concatenate([severe_failures(part, settings.severe) for part in parts])
-    ranked = bool(history.priorities or history.severities or severe.any())
+    ranked = bool(history.priorities or history.severities or settings.severe or severe.any())
     reports = Lifecycles.seen(filed[timed], closed, last, dismissed[timed])
     return Ledger(parts, reports, timed, untimed, severe if ranked else None)
 

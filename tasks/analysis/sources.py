@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+from tasks.analysis.ledger import Closings, closings_of
 from tasks.analysis.series import Series, build_series, end_of_observation, present_day
 from tasks.settings.portfolio import Project
 from tasks.settings.secrets import prefect_secret
@@ -17,6 +18,7 @@ class Reading:
     history: History
     warnings: tuple[str, ...]
     written_at: datetime  # when the newest file was written, or a URL fetched
+    closings: Closings | None  # None unless the source has resolved times
 
 
 def read_project(project: Project, home: Path, as_of: date | None = None) -> Reading:
@@ -32,4 +34,5 @@ def read_project(project: Project, home: Path, as_of: date | None = None) -> Rea
         as_of=as_of,
     )
     all_series = build_series(history, project, project.zone, end, present_day(project, project.zone, now, as_of))
-    return Reading(all_series, history, found.warnings, found.written_at)
+    closings = closings_of(history, project, project.zone, end, now, as_of)
+    return Reading(all_series, history, found.warnings, found.written_at, closings)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from warehouse.coded import Coded
 from warehouse.exports.fields.instants import Instants
 from warehouse.history import IssueHistory
-from warehouse.issues.rule import _dismissal
+from warehouse.issues.rule import label_dismissal
 
 _AWAITING_A_RESOLUTION = ("no resolution", "resolution none")  # under a rule such as `resolutions: [Fixed]`
 OUTCOMES = ("closed as ", "resolution ", "label ", *_AWAITING_A_RESOLUTION)  # how every reason of a dismissal begins
@@ -42,5 +42,5 @@ def history_of(
 
 def _is_dismissal(reason: str | None) -> bool:
     if reason and reason.startswith("label "):
-        return _dismissal(reason.removeprefix("label ")) is not None
+        return label_dismissal(reason.removeprefix("label ")) is not None
     return reason is not None and reason.startswith(OUTCOMES)

@@ -73,7 +73,7 @@ def judge(issues: Issues, rule: FailureRule, zone: ZoneInfo) -> Coded:
     if rule.resolutions is None and rule.exclude_resolutions is None:
         for name in ("resolution", "status"):
             verdicts.by_value(issues[name], lambda text: text and fold(text) in DISMISSED and f"closed as {text}")
-        verdicts.by_value(issues["labels"], lambda labels: next(filter(None, map(_dismissal, labels or ())), None))
+        verdicts.by_value(issues["labels"], lambda labels: next(filter(None, map(label_dismissal, labels or ())), None))
     if rule.exclude_ids:
         wanted_ids = pa.array([plain_id(name).lower() for name in rule.exclude_ids])
         excluded = pc.is_in(pc.utf8_lower(issues.ids), wanted_ids)
@@ -127,7 +127,7 @@ def names_a_bug(label: str) -> bool:
 
 
 @lru_cache(maxsize=2**12)
-def _dismissal(label: str) -> str | None:
+def label_dismissal(label: str) -> str | None:
     return f"label {label}" if fold(_LABEL_PREFIX.sub("", label.lower())) in DISMISSED else None
 
 
