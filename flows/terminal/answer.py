@@ -1,6 +1,7 @@
 """What `srgm analyze` opens with: about ten lines, in a lead's words."""
 
 import math
+from collections import Counter
 
 from rich.console import Console
 from rich.table import Table
@@ -11,7 +12,10 @@ from flows.terminal.output import printable
 from flows.terminal.results import Results
 from srgm_lib.charts.mean_value import TAIL
 from srgm_lib.fitting.fits import FEWEST_FAILURES
+from tasks.alerts.alert import NAMES
+from tasks.alerts.messages import describe, with_sequel
 from tasks.analysis.series import FEWEST_IN_A_RELEASE
+from tasks.settings.alerts import Kind
 from tasks.wording.logs import doubt_sentence
 from tasks.wording.numbers import about, amount, counted, percent, span
 from tasks.wording.outlook import effort_sentence, faults_left_sentence, own_count_sentence
@@ -67,19 +71,26 @@ def _trend(results: Results) -> str:
 
 
 def _unusual(results: Results) -> str:
-    points, episodes = results.own_rows(CHART_POINTS.name), results.episodes
-    if points is None or results.chart not in points["chart"].unique().to_pylist():
+    points, chart, episodes = (
+        results.own_rows(CHART_POINTS.name),
+        results.evidence.default_chart,
+        results.evidence.alerting(),
+    )
+    if points is None or chart not in points["chart"].unique().to_pylist():
         return "The data are too few to tell."
     if not episodes:
-        return "Nothing: no surge and no lull."
-    meanings, last = [episode[0]["meaning"] for episode in episodes], episodes[-1][-1]
-    found = " and ".join(counted(meanings.count(each), each) for each in ("surge", "lull") if each in meanings)
-    if results.chart == "mean_value" and (by_chance := round(2 * TAIL * len(points))):
+        return "Nothing: no surge, no rise and no lull." if results.dated else "Nothing: no surge and no lull."
+    counts = Counter[Kind](episode.meaning for episode in episodes)
+    *others, rarest = (counted(count, NAMES[kind]) for kind, count in counts.most_common())
+    found = f"{', '.join(others)} and {rarest}" if others else rarest
+    if chart == "mean_value" and (by_chance := round(2 * TAIL * len(points))):
         found += f", where chance alone gives about {by_chance:,}"
-    if last["time"] >= results.series["duration"]:
-        return f"{found}. A {last['meaning']} is under way at the end of the data."
-    when = f"on {last['date']}" if results.dated else f"at time {amount(last['time'])}"
-    return f"{found}. The last ended {when}."
+    if going_on := [episode for episode in episodes if episode.over is None]:
+        last = going_on[-1]
+        told = f" {with_sequel(describe(last, dated=True), last)}" if results.dated else ""
+        return f"{found}. A {NAMES[last.meaning]} is under way at the end of the data.{told}"
+    ended = max(episode.over or 0 for episode in episodes)
+    return f"{found}. The last ended {'on' if results.dated else 'at time'} {results.place(ended)}."
 
 
 def _forecast(results: Results) -> str:

@@ -1,4 +1,4 @@
-"""The figures behind the answer of `srgm analyze`: its trend tests, breaches and models, and then its outlook."""
+"""The figures behind the answer of `srgm analyze`: its trend tests, episodes and models, and then its outlook."""
 
 import math
 
@@ -10,6 +10,8 @@ from flows.terminal.output import print_table
 from flows.terminal.results import Results
 from srgm_lib.fitting.selection import RIVAL, RULED_OUT
 from srgm_lib.models import CURVES
+from tasks.alerts.alert import NAMES
+from tasks.analysis.evidence import WEEK
 from tasks.wording.logs import doubt_sentence
 from tasks.wording.numbers import about, amount, counted, p_value, roughly, share
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_TESTS, FitRow
@@ -43,23 +45,23 @@ def print_trends(out: Console, results: Results) -> None:
             out.print(f"- {row['test']}: {doubt_sentence(row)}")
 
 
-def print_breaches(out: Console, results: Results) -> None:
-    episodes = results.episodes
+def print_episodes(out: Console, results: Results) -> None:
+    episodes = results.evidence.alerting()
     if not episodes:
         return
     shown = episodes[-MOST_EPISODES:]
     part = f", the last {len(shown)} of {len(episodes):,}" if len(shown) < len(episodes) else ""
-    out.print(f"\nBreaches of the {results.chart} chart{part}", style="bold")
+    out.print(f"\nUnusual stretches{part}", style="bold")
     rows = []
-    for points in shown:
-        worst = max(points, key=lambda row: abs(math.log((row["value"] + 1e-9) / (row["cl"] + 1e-9))))
-        last = str(worst["date"] or amount(worst["time"]))
-        expected = worst["cl"] if results.chart == "rate" else worst["value"]
-        kind = worst["meaning"] + " (filed in one sitting)" * all(row["batch"] for row in points)
-        seen = (f"{worst['failures']:,}", roughly(expected), f"{len(points):,}")
-        span = counted(math.ceil(worst["span"]), "day") if results.dated else amount(worst["span"])
-        rows.append((kind, last, span, *seen))
-    print_table(out, ("kind", "worst at", "over", "failures", "expected", "points"), rows, words=1)
+    for episode in shown:
+        point = episode.worst
+        length, failures, expected = point.span, point.failures, point.value if episode.model else point.cl
+        if climb := point.climb:
+            length, failures = climb.end - climb.start, climb.failures
+            expected = climb.before * length / WEEK
+        span = counted(math.ceil(length), "day") if results.dated else amount(length)
+        rows.append((NAMES[episode.meaning], results.place(point.end), span, f"{failures:,}", roughly(expected)))
+    print_table(out, ("kind", "up to", "over", "failures", "expected"), rows, words=1)
 
 
 def print_models(out: Console, results: Results) -> None:
@@ -114,7 +116,7 @@ def print_parameters(out: Console, results: Results) -> None:
 SECTIONS = (
     print_trends,
     print_change,
-    print_breaches,
+    print_episodes,
     print_models,
     print_parameters,
     print_predictions,

@@ -12,10 +12,10 @@ from zoneinfo import ZoneInfo
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from tasks.analysis.evidence import Evidence, day_at
 from tasks.analysis.project import Analysis
 from tasks.wording.numbers import amount
 from warehouse import tables
-from warehouse.tables.charts import BREACHES, BreachRow
 from warehouse.tables.definition import SERIES_KEY, WHOLE_PROJECT, Keeps, Row, Table
 from warehouse.tables.fits import FITS, FitRow
 from warehouse.tables.runs import PROJECT_RUNS, SERIES, SeriesRow
@@ -59,21 +59,12 @@ class Results:
         return found[0] if found else None
 
     @property
-    def chart(self) -> str:
-        """The one that suits the data."""
-        return next(each.default_chart for each in self.analysis.evidence if each.release == self.release)
+    def evidence(self) -> Evidence:
+        return next(each for each in self.analysis.evidence if each.release == self.release)
 
-    @cached_property
-    def episodes(self) -> list[list[BreachRow]]:
-        """Runs of breaches of one meaning whose stretches of time touch."""
-        episodes: list[list[BreachRow]] = []
-        for row in (each for each in self.of(BREACHES) if each["chart"] == self.chart):
-            last = episodes[-1][-1] if episodes else None
-            if last and last["meaning"] == row["meaning"] and row["time"] - row["span"] <= last["time"] * (1 + 1e-12):
-                episodes[-1].append(row)
-            else:
-                episodes.append([row])
-        return episodes
+    def place(self, position: float) -> str:
+        """Where on an episode's scale: a date, or a time of an undated log."""
+        return str(day_at(position)) if self.dated else amount(position)
 
     def at(self, time: float) -> str:
         """A date, or a time of an undated log."""

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from flows.terminal.output import console, printable
 from tasks.report.overview import Overview, project_cells, read_overview, subject_of
+from tasks.settings.alerts import WORSENINGS
 from tasks.state import Summary
 from tasks.wording.numbers import counted
 from warehouse.publishing.reports import open_reports
@@ -18,7 +19,7 @@ from warehouse.tables.definition import WHOLE_PROJECT
 
 MOST_PROJECTS = 15
 MOST_REASONS = 8
-_STYLES = {"surge": "bold red", "failed": "bold red", "stale": "yellow", "lull": "yellow", "worsening": "yellow"}
+_STYLES = dict.fromkeys((*WORSENINGS, "failed"), "bold red") | dict.fromkeys(("stale", "lull", "worsening"), "yellow")
 _GATE_STYLES = {"go": "green", "stop": "yellow", "cannot tell": ""}
 
 

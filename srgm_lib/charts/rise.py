@@ -28,8 +28,8 @@ LEAST_SHARE = 0.35  # of the expected
 # One bad week is the rate chart's. These shares of the limit's pace must be kept up without it.
 WITHOUT_LAST_WEEK, WITHOUT_WORST_WEEK = 0.88, 0.4
 LATELY, STILL_HIGH = 2 * WEEK, 1.2  # a rise goes on while its last days are a deviation over this many times the usual
-# In its first year a project has a level to rise from only if it has had so many failures, and has not been growing.
-YOUNG, FEWEST_WHILE_YOUNG, GROWING = 365, 25, 0.5
+# A young project has no level to rise from while it has had few failures, or grows with these powers of its age.
+YEAR, FEWEST_IN_FIRST_YEAR, GROWING_IN_FIRST_YEAR, GROWING_IN_SECOND_YEAR = 365, 25, 0.3, 0.9
 STEEPEST_GROWTH = 2.0  # the power of its age that a young project's rate may be expected to grow with
 
 
@@ -71,8 +71,7 @@ def rise_chart(
     taught, power = np.clip(starts, 1, settled) - 1, _growth(days)
     values, expected = counted[ends] - counted[starts], _expected(days, rate.baseline, power, taught, ends)
     allowed = _allowed(expected, STRETCHES[:, None], sensitivity)
-    has_a_level = (starts >= YOUNG) | ((counted[starts] >= FEWEST_WHILE_YOUNG) & (power[taught] < GROWING))
-    judged = (starts >= LEAST_PAST) & has_a_level & _sustained(counted, ends, values, expected, allowed)
+    judged = _has_a_level(starts, counted, power[taught]) & _sustained(counted, ends, values, expected, allowed)
     scores = np.where(judged & (values > expected + allowed), (values - expected) / allowed, 0)
 
     surges = scores.any(axis=0)
@@ -137,6 +136,11 @@ def _expected(days: Floats, baseline: Baseline, power: Floats, taught: Integers,
     growth = (middles / age_of_mean[taught]) ** power[taught]
     expected: Floats = _fading_mean(days, baseline)[taught] * growth * STRETCHES[:, None]
     return expected
+
+
+def _has_a_level(starts: Integers, counted: Floats, power: Floats) -> Flags:
+    first_year = (starts >= LEAST_PAST) & (counted[starts] >= FEWEST_IN_FIRST_YEAR) & (power < GROWING_IN_FIRST_YEAR)
+    return np.where(starts < YEAR, first_year, (starts >= 2 * YEAR) | (power < GROWING_IN_SECOND_YEAR))
 
 
 def _allowed(expected: Floats | float, days: Integers | int, sensitivity: float) -> Floats:

@@ -14,6 +14,9 @@ from srgm_lib.charts.rise import STRETCHES, WEEK, RiseChart
 from srgm_lib.data import Floats
 
 PAUSE = 2 * WEEK  # a rise that is within its limits for no longer than this has not ended
+SETTLED_AFTER = 12 * WEEK  # a level that has lasted so long since it was told is the new usual
+SOON = 3 * WEEK  # a rise that begins so soon after a worsening was told is that one going on
+REMEMBERED, STAYED_UP = 26 * WEEK, 1.3  # so is any breach within this time, if the level has stayed so high
 FURTHER = 1.5  # times the level that was told; a second rise must show this in plain counts too
 
 
@@ -23,7 +26,7 @@ class Worsening:
     start: int  # of the days that showed it
     first: int  # the day on which they did
     since: int  # when it most likely began
-    before: float = 0.0  # for a rise: the failures a day until then
+    before: float  # the failures a day until then
     surges: list[int] = field(default_factory=list)  # the days that breach each chart
     rises: list[int] = field(default_factory=list)
 
@@ -47,64 +50,83 @@ def find_worsenings(
     """
     surges = set(rate.points[rate.surges & ~rate.batches].tolist())
     rises = set(rise.points[rise.surges].tolist()) if rise else set()
-    found: list[Worsening] = []
-    going_on: list[Worsening] = []
+    judge, found, going_on = _Judge(counts, rate, rise), list[Worsening](), list[Worsening]()
     for day in sorted(surges | rises):
         earlier = found[-1] if found else None
         if earlier and day - earlier.last > (PAUSE if day in rises or earlier.rises else WEEK):
             going_on = []
-        new = None
-        if day in surges:
-            start = _further_surge(counts, rate, rise, going_on[-1], day) if going_on else day - WEEK
-            if start is not None and admits(surge := Worsening(False, start, day, start)):
-                new = surge
-        if rise and new is None and day in rises:
-            new = _new_rise(counts, rise, earlier, bool(going_on), day)
-            new = new if new and admits(new) else None
-        if new:
+        new = judge.surge(day, earlier, bool(going_on)) if day in surges else None
+        if not (new and admits(new)) and day in rises:
+            new = judge.rise(day, earlier, bool(going_on))
+        if new and admits(new):
             found.append(new)
             going_on.append(new)
+        elif earlier and not going_on and not new and (day in surges or judge.has_stayed_up(earlier, day - WEEK)):
+            going_on = [earlier]
         for each in going_on:
-            each.surges += [day] * (day in surges)
-            each.rises += [day] * (day in rises)
+            if day in surges:
+                each.surges.append(day)
+            if day in rises and day - each.first <= SETTLED_AFTER:
+                each.rises.append(day)
     return found
 
 
-def _further_surge(counts: Floats, rate: RateChart, rise: RiseChart | None, told: Worsening, day: int) -> int | None:
-    """Where a surge on top of the worsening that is going on starts, if this day shows one."""
-    if rise is None or rate.baseline is None or (told.surges and day - told.surges[-1] <= WEEK and not told.rises):
-        return None
-    if not told.is_rise and day - told.first < 2 * WEEK:  # these days still hold the surge that was told
-        return None
-    start = max(day - WEEK, told.first)
-    reached = max(counts[told.start : start].mean(), rate.baseline.level[day - WEEK - 1])
-    spread = rate.baseline.dispersion[[day - WEEK - 1]]
-    [limit] = upper_limits(np.array([WEEK * reached]), spread, SURGE_EXCESS, rise.sensitivity)
-    return start if counts[start:day].sum() > limit else None
+@dataclass(frozen=True)
+class _Judge:
+    """Whether a breach is news, given the last worsening that was told."""
 
+    counts: Floats
+    weekly: RateChart
+    sustained: RiseChart | None
 
-def _new_rise(counts: Floats, rise: RiseChart, earlier: Worsening | None, going_on: bool, day: int) -> Worsening | None:
-    """From the stretch that is furthest past its limit, of those that are news."""
-    point = day - int(rise.points[0])
-    # A stretch that begins before this rests on days that were told already.
-    untold = 0 if earlier is None else earlier.first if going_on else max(earlier.first, earlier.last - WEEK)
-    starts = {}
-    for stretch in np.flatnonzero(rise.scores[:, point]).tolist():
-        start, score = day - int(STRETCHES[stretch]), rise.scores[stretch, point]
-        if start < untold:
-            continue
-        if earlier and going_on:
-            reached = max(rise.daily(earlier.start, earlier.first), rise.daily(earlier.start, start))
-            plainly_higher = counts[start:day].mean() >= FURTHER * counts[earlier.since : start].mean()
-            score = rise.score_against(reached, stretch, point) * plainly_higher
-        if score > 1:
-            starts[start] = score
-    if not starts:
-        return None
-    start = max(starts, key=starts.__getitem__)
-    since = _onset(rise, start, day, untold)
-    before = counts[earlier.since : since].mean() if earlier and going_on else 0
-    return Worsening(True, start, day, since, float(max(rise.usual[since - 1], before)))
+    def has_stayed_up(self, told: Worsening, until: int) -> bool:
+        """Whether the days between its own and that time are still high, though they breach no limit."""
+        seen = self.counts[self._after(told) : until]
+        usual = told.before * len(seen)
+        return until - told.first <= REMEMBERED and bool(seen.sum() > STAYED_UP * usual + np.sqrt(usual))
+
+    def surge(self, day: int, told: Worsening | None, going_on: bool) -> Worsening | None:
+        assert self.weekly.baseline is not None
+        start, level = day - WEEK, float(self.weekly.baseline.level[day - WEEK - 1])
+        if told is None or not (going_on or (day - told.first <= SETTLED_AFTER and self.has_stayed_up(told, start))):
+            return Worsening(False, start, day, start, level)
+        if self.sustained is None or (not told.is_rise and day < self._after(told) + WEEK):
+            return None  # these days still hold the surge that was told
+        start = max(start, told.first)
+        spike_is_past = not told.is_rise and start >= self._after(told) + 2 * WEEK
+        reached = max(level, self.counts[self._after(told) if spike_is_past else told.since : start].mean())
+        spread = self.weekly.baseline.dispersion[[day - WEEK - 1]]
+        [limit] = upper_limits(np.array([WEEK * reached]), spread, SURGE_EXCESS, self.sustained.sensitivity)
+        return Worsening(False, start, day, start, float(reached)) if self.counts[start:day].sum() > limit else None
+
+    def rise(self, day: int, told: Worsening | None, going_on: bool) -> Worsening | None:
+        """From the stretch that is furthest past its limit, of those that are news."""
+        rise = self.sustained
+        assert rise is not None
+        point, untold = day - int(rise.points[0]), self._after(told) if told else 0
+        scores, further = {}, set()
+        for stretch in np.flatnonzero(rise.scores[:, point]).tolist():
+            start, score = day - int(STRETCHES[stretch]), rise.scores[stretch, point]
+            if start < untold:
+                continue
+            if told and (going_on or start < told.first + SOON or self.has_stayed_up(told, start)):
+                further.add(start)
+                reached = max(rise.daily(told.start, told.first), rise.daily(told.start, start))
+                plainly_higher = self.counts[start:day].mean() >= FURTHER * self.counts[told.since : start].mean()
+                score = rise.score_against(reached, stretch, point) * plainly_higher
+            if score > 1:
+                scores[start] = score
+        if not scores:
+            return None
+        start = max(scores, key=scores.__getitem__)
+        since = _onset(rise, start, day, untold)
+        before = self.counts[told.since : since].mean() if told and start in further else 0
+        return Worsening(True, start, day, since, float(max(rise.usual[since - 1], before)))
+
+    @staticmethod
+    def _after(told: Worsening) -> int:
+        """The time from which days are no longer those that were told. A surge is told before its week is over."""
+        return told.first if told.is_rise else told.first + WEEK
 
 
 def _onset(rise: RiseChart, start: int, day: int, not_before: int) -> int:
