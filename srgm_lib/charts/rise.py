@@ -72,6 +72,8 @@ def rise_chart(
     values, expected = counted[ends] - counted[starts], _expected(days, rate.baseline, power, taught, ends)
     allowed = _allowed(expected, STRETCHES[:, None], sensitivity)
     judged = _has_a_level(starts, counted, power[taught]) & _sustained(counted, ends, values, expected, allowed)
+    plain = _capped(daily.counts, rate.baseline)
+    judged &= (plain == daily.counts)[ends - 1]  # a day past the cap may be a surge beginning, which the next will show
     scores = np.where(judged & (values > expected + allowed), (values - expected) / allowed, 0)
 
     surges = scores.any(axis=0)
@@ -91,7 +93,7 @@ def rise_chart(
         surges=surges,
         lulls=np.zeros(len(ends), bool),
         counted=counted,
-        usual=_fading_mean(_capped(daily.counts, rate.baseline), rate.baseline),
+        usual=_fading_mean(plain, rate.baseline),
         expected=expected,
         scores=scores,
         sensitivity=sensitivity,

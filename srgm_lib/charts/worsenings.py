@@ -39,6 +39,14 @@ class Worsening:
         """The days without a breach that end it: as many as its last breach looks back on."""
         return WEEK if self.surges[-1:] == [self.last] else PAUSE
 
+    def extend(self, day: int, *, surge: bool, rise: bool) -> None:
+        """Once its level has settled, only a surge that it still reaches keeps it open."""
+        settled = day - self.first > SETTLED_AFTER
+        if surge and not (settled and day - self.last > self.pause):
+            self.surges.append(day)
+        if rise and not settled:
+            self.rises.append(day)
+
 
 def find_worsenings(
     counts: Floats, rate: RateChart, rise: RiseChart | None, admits: Callable[[Worsening], bool]
@@ -51,9 +59,10 @@ def find_worsenings(
     surges = set(rate.points[rate.surges & ~rate.batches].tolist())
     rises = set(rise.points[rise.surges].tolist()) if rise else set()
     judge, found, going_on = _Judge(counts, rate, rise), list[Worsening](), list[Worsening]()
+    breached = 0  # the last day on which what is going on did
     for day in sorted(surges | rises):
         earlier = found[-1] if found else None
-        if earlier and day - earlier.last > (PAUSE if day in rises or earlier.rises else WEEK):
+        if earlier and day - breached > (PAUSE if day in rises or earlier.rises else WEEK):
             going_on = []
         new = judge.surge(day, earlier, bool(going_on)) if day in surges else None
         if not (new and admits(new)) and day in rises:
@@ -64,10 +73,8 @@ def find_worsenings(
         elif earlier and not going_on and not new and (day in surges or judge.has_stayed_up(earlier, day - WEEK)):
             going_on = [earlier]
         for each in going_on:
-            if day in surges:
-                each.surges.append(day)
-            if day in rises and day - each.first <= SETTLED_AFTER:
-                each.rises.append(day)
+            each.extend(day, surge=day in surges, rise=day in rises)
+            breached = day
     return found
 
 
@@ -83,17 +90,25 @@ class _Judge:
         """Whether the days between its own and that time are still high, though they breach no limit."""
         seen = self.counts[self._after(told) : until]
         usual = told.before * len(seen)
-        return until - told.first <= REMEMBERED and bool(seen.sum() > STAYED_UP * usual + np.sqrt(usual))
+        doubt = np.sqrt(usual) * (1 if told.is_rise else 2)  # most spikes just pass
+        return until - told.first <= REMEMBERED and bool(seen.sum() > STAYED_UP * usual + doubt)
 
     def surge(self, day: int, told: Worsening | None, going_on: bool) -> Worsening | None:
         assert self.weekly.baseline is not None
         start, level = day - WEEK, float(self.weekly.baseline.level[day - WEEK - 1])
-        if told is None or not (going_on or (day - told.first <= SETTLED_AFTER and self.has_stayed_up(told, start))):
-            return Worsening(False, start, day, start, level)
+        fresh = Worsening(False, start, day, start, level)
+        if told is None:
+            return fresh
+        spike_is_past = not told.is_rise and start >= max(self._after(told) + 2 * WEEK, told.surges[-1])
+        if going_on:
+            still_high = not spike_is_past or self.has_stayed_up(told, start)
+        else:
+            still_high = day - told.first <= SETTLED_AFTER and self.has_stayed_up(told, start)
+        if not still_high:
+            return fresh
         if self.sustained is None or (not told.is_rise and day < self._after(told) + WEEK):
             return None  # these days still hold the surge that was told
         start = max(start, told.first)
-        spike_is_past = not told.is_rise and start >= self._after(told) + 2 * WEEK
         reached = max(level, self.counts[self._after(told) if spike_is_past else told.since : start].mean())
         spread = self.weekly.baseline.dispersion[[day - WEEK - 1]]
         [limit] = upper_limits(np.array([WEEK * reached]), spread, SURGE_EXCESS, self.sustained.sensitivity)
