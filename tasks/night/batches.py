@@ -21,17 +21,17 @@ from tasks.analysis.ledger import closings_of
 from tasks.analysis.project import Analysis, analyse, to_analyse
 from tasks.analysis.series import WHOLE_PROJECT, Series, build_series, end_of_observation, present_day
 from tasks.night.freshness import fingerprint, is_stale
+from tasks.night.reading import Reader
 from tasks.night.renames import rename_hints
 from tasks.settings.analysis import AnalysisSettings
 from tasks.settings.portfolio import Project
-from tasks.settings.secrets import prefect_secret
 from tasks.state import Night, Outcome
 from tasks.wording.numbers import counted
 from tasks.workers.local import WorkerLost, Workers
 from tasks.workers.program import program_digest
 from warehouse.errors import NightError, UserError, is_interrupt
 from warehouse.publishing.writer import Writer
-from warehouse.store.ingest import ingest, load_history
+from warehouse.store.ingest import load_history
 from warehouse.tables.definition import with_values
 from warehouse.tables.releases import RELEASE_STAGES
 from warehouse.tables.runs import PROJECT_RUNS
@@ -69,6 +69,7 @@ class Work:
     def __init__(self, night: Night, writer: Writer, workers: Workers, project_count: int) -> None:
         self.night, self.writer, self.workers = night, writer, workers
         self._split_by_model = project_count < workers.size
+        self.reader = Reader(writer.store, night.portfolio.home)
         self._one_at_a_time = threading.Lock()
         self.task_runs = 0
         published = None if night.backfill else writer.published(f"latest_{PROJECT_RUNS.name}")
@@ -86,7 +87,7 @@ class Work:
         previous = self.previous.get(project.name) or Outcome(project.name, "failed")
         outcome = replace(previous, tags=project.tags, warnings=())
         try:
-            ingested = ingest(self.writer.store, project.name, project, self.night.portfolio.home, prefect_secret)
+            ingested = self.reader.ingested(project)
             outcome = replace(
                 outcome,
                 warnings=(*ingested.warnings, *filter(None, [self.hints.get(project.name)])),

@@ -15,6 +15,7 @@ from prefect.utilities.annotations import quote
 
 from tasks.night.batches import Pending, Work, in_batches
 from tasks.night.publishing import publish_night, record_delivery
+from tasks.night.resources import on_this_machine
 from tasks.notify.delivery import Delivery, deliver
 from tasks.notify.events import emit_alert_events
 from tasks.notify.heartbeat import send_heartbeat
@@ -110,8 +111,8 @@ def report(work: Work, outcomes: Sequence[Outcome], delivery: Delivery) -> State
     if not work.night.backfill:
         summary = replace(summary, alerts=alerts_in_brief(delivery))
         try:
-            with progress("Writing the report"):
-                summary = replace(summary, report=write_report(work.writer.folder, work.workers))
+            with progress("Writing the report"), on_this_machine(work.workers) as workers:
+                summary = replace(summary, report=write_report(work.writer.folder, workers))
             get_run_logger().info("The report is %s", summary.report)
         except UserError as error:  # the night is published and its alerts are sent, so it still gets its summary
             fault = str(error)
@@ -135,7 +136,7 @@ def ingest_and_analyse(work: Work, projects: Sequence[Project]) -> list[Outcome]
     batches, outcomes = in_batches(projects), list[Outcome]()
     most_under_way = max(2, math.ceil(2 * work.workers.size / len(batches[0])))
     under_way: deque[PrefectFuture[Any]] = deque()
-    with progress("Analysing projects", len(projects)) as advance:
+    with progress("Analysing projects", len(projects)) as advance, work.reader.ahead(batches) as as_they_are_ready:
 
         def collect(leaving: int) -> None:
             while len(under_way) > leaving:
@@ -143,13 +144,13 @@ def ingest_and_analyse(work: Work, projects: Sequence[Project]) -> list[Outcome]
                 outcomes.extend(done)
                 advance(len(done))
 
-        for batch in batches:
+        for batch in as_they_are_ready:
             label = ", ".join(project.name for project in batch)  # in full, so that a search finds each project
             ingested = ingest(work, quote(batch), label)
             collect(leaving=most_under_way - 1)
             under_way.append(analyse.submit(work, quote(ingested), label))
         collect(leaving=0)
-    return outcomes
+    return sorted(outcomes, key=lambda outcome: outcome.project.casefold())
 
 
 def result_of(finished: State[Any] | PrefectFuture[Any]) -> Any:

@@ -14,8 +14,7 @@ from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log, merge_logs
 from warehouse.exports.reading import Export
 from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
-from warehouse.issues.judged import Judged as Judged
-from warehouse.issues.judged import Survey as Survey
+from warehouse.issues.judged import Judged, Survey
 from warehouse.issues.merging import merge
 from warehouse.issues.rule import judge, stray_dates
 from warehouse.settings import SourceSettings

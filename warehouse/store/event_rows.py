@@ -16,7 +16,7 @@ from warehouse.exports.issues import ATTRIBUTES, PARTICULARS, Issues
 from warehouse.exports.logs import Log
 from warehouse.history import CountLog, History, IssueHistory, TimeLog
 from warehouse.issues.dismissed import OUTCOMES, history_of
-from warehouse.issues.survey import Judged
+from warehouse.issues.judged import Judged
 from warehouse.store.database import Store
 from warehouse.tables.events import EVENTS
 

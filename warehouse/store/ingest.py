@@ -24,8 +24,9 @@ from warehouse.exports.reading import Export
 from warehouse.history import History, IssueHistory
 from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.issues.doubts import Extent
+from warehouse.issues.judged import Judged
 from warehouse.issues.rule import stray_dates
-from warehouse.issues.survey import Judged, issues_of, merge_and_judge, only_logs, written_at
+from warehouse.issues.survey import issues_of, merge_and_judge, only_logs, written_at
 from warehouse.settings import SourceSettings
 from warehouse.sources.credentials import SecretReader
 from warehouse.sources.files import SourceFile, source_files

@@ -44,9 +44,8 @@ def ingest_tracker(
             f"{tracker.shown}: the project has a stored log, which issues cannot be added to. Give the tracker a "
             "project of its own, or set `snapshot: true` to replace the log."
         )
-    now = replace(
-        now, reading=f"{now.reading} {tracker.token_env} {tracker.token_secret} {tracker.user} {settings.snapshot}"
-    )
+    # Another token may see other issues, so it begins with a full listing too.
+    now = replace(now, reading=f"{now.reading} {tracker.token_env} {tracker.token_secret} {settings.snapshot}")
     cursor = as_datetime(before.cursor) if before.cursor and before.sources == now.sources else None
     if now.reading != before.reading:
         now = replace(now, listed_at=None)

@@ -36,12 +36,18 @@ def connector_for(settings: TrackerSettings) -> type[Connector]:
 
 @contextmanager
 def signed_in(
-    settings: TrackerSettings, http: HttpSettings, home: Path, secrets: SecretReader | None, hosts: Hosts
+    settings: TrackerSettings,
+    http: HttpSettings,
+    home: Path,
+    secrets: SecretReader | None,
+    hosts: Hosts,
+    how_to_add_token: str = "Name its variable in `token_env`.",
 ) -> Iterator[Connector]:
     """A connector whose token, if it has one, is proved. A fault of the host or the token names no project."""
     kind = connectors()[settings.kind]
     site = kind.site_of(settings)
     root = kind.api_root(site)
+    advice = kind.token_advice if settings.has_token else f"{kind.token_advice} {how_to_add_token}"
     try:
         token = read_token(settings, secrets)
         credential, host = kind.credential(token, settings.user) if token else Credential(), hosts.at(root)
@@ -54,11 +60,11 @@ def signed_in(
                 yield connector
     except SignedOut as fault:
         where = settings.token_env or f"the Prefect Secret {settings.token_secret!r}"
-        cure = f"Renew the token in {where}." if settings.has_token else "It needs a token: set `token_env`."
-        raise ExportError(f"{site}: {fault}. {cure} {kind.token_advice}") from None
+        cure = f"Renew the token in {where}." if settings.has_token else "It needs a token."
+        raise ExportError(f"{site}: {fault}. {cure} {advice}") from None
     except Declined as fault:
-        rights = "that the token may read it" if settings.has_token else "set `token_env` if it is not public"
-        raise ExportError(f"{settings.shown}: {fault}. Check `project`, and {rights}. {kind.token_advice}") from None
+        rights = ", and that the token may read it" if settings.has_token else ". If it is not public, it needs a token"
+        raise ExportError(f"{settings.shown}: {fault}. Check the project's name{rights}. {advice}") from None
     except Unavailable as fault:
         raise Unavailable(f"{site}: {fault}") from None
     except ExportError as fault:

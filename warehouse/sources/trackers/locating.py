@@ -10,7 +10,7 @@ from urllib.parse import unquote_plus, urlsplit
 import httpx
 
 from warehouse.errors import ExportError
-from warehouse.settings import HttpSettings, shown_source
+from warehouse.settings import HttpSettings, is_url, shown_source
 from warehouse.sources.credentials import Credential
 from warehouse.sources.faults import Refusal
 from warehouse.sources.hosts import Hosts
@@ -41,11 +41,16 @@ class Location:
         return re.sub("[^A-Z0-9]+", "_", f"{name}_token".upper()).lstrip("_")
 
 
+def may_be_a_page(source: str) -> bool:
+    """As opposed to a file, a download or a request to an API."""
+    return is_url(source) and not _EXPORT.search(source)
+
+
 def locate(address: str, kind: str | None = None) -> Location | None:
     """None if it is no tracker's page, and so may be an export. A host that is not known by name is asked."""
     if kind is not None and kind not in connectors():
         raise ExportError(f"--tracker is one of {', '.join(connectors())}.")
-    if kind is None and _EXPORT.search(address):
+    if kind is None and not may_be_a_page(address):
         return None
     try:
         parts = urlsplit(address)

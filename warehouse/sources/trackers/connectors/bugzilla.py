@@ -30,7 +30,7 @@ class Bugzilla(Connector):
     extra_fields: ClassVar = {
         "type": "type",
         "resolved": "cf_last_resolved",
-    }  # Mozilla's Bugzilla has them, and others do not
+    }  # only Mozilla's has them
     addresses = (
         rf"{SITE}/\w+\.cgi\?(.*[&;])?product=(?P<path>[^&;]+).*",
         rf"{SITE}(/(index|describecomponents)\.cgi|/)?",
