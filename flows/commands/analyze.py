@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from flows.commands.options import DayOrTime
-from flows.commands.reading_options import file_settings, reading_options
+from flows.commands.origin import origin_settings
+from flows.commands.reading_options import reading_options
 from flows.commands.release_options import release_options
 from warehouse.errors import UserError
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @click.command("analyze")
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.argument("files", metavar="FILE... | ADDRESS", nargs=-1, required=True)
 @click.option("--details", is_flag=True, help="Add the tests, models and figures behind the answer.")
 @click.option("--json", "as_json", is_flag=True, help="Print every result table as JSON.")
 @click.option("--release", "version", metavar="NAME", help="Look at this release alone.")
@@ -55,7 +56,7 @@ def command(
     release: "ReleaseSettings | None",
     **settings: date | str | float | tuple[str, ...] | None,
 ) -> None:
-    """Analyse one export or failure log: its trend, what was unusual, what comes next, and whether to release.
+    """Analyse one export, log or tracker project: its trend, what was unusual, what is next, and whether to release.
 
     Several files are merged, as the sources of one project are. Nothing is stored or sent.
 
@@ -79,7 +80,7 @@ def command(
     if not all("=" in pair for pair in costs):
         raise click.BadParameter("write it as NAME=COST, such as hours=80.", param_hint="--activity-cost")
     activity = {"activities": activities or None, "activity_costs": dict(pair.rsplit("=", 1) for pair in costs)}
-    project = file_settings(Project, files, reading, name="file", **chosen, **activity, **settings)
+    project = origin_settings(Project, files, reading, name="file", **chosen, **activity, **settings)
     try:
         found = read_project(project, Path())
     except DataError as error:

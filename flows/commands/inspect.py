@@ -6,22 +6,24 @@ from typing import Any
 import click
 
 from flows.commands.options import config_option
-from flows.commands.reading_options import file_settings, reading_options
+from flows.commands.origin import origin_settings
+from flows.commands.reading_options import SIGN_IN, SignIn, reading_options
 
 
 @click.command("inspect")
-@click.argument("files", metavar="[FILE]...", nargs=-1)
+@click.argument("files", metavar="[FILE... | ADDRESS]", nargs=-1)
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
 @reading_options
 @click.option("--project", metavar="NAME", help="In place of FILE: this project's sources, with its settings.")
 @config_option
 def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any], project: str | None, config: Path) -> None:
-    """Show how an export is read: what counts, and what is left out and why.
+    """Show how an export or a tracker's project is read: what counts, and what is left out and why.
 
     Several files are merged, as the sources of one project are. Nothing is stored.
 
     \b
     Examples:
+      srgm inspect https://github.com/example/shop
       srgm inspect jira.csv
       srgm inspect jira.csv --type Bug --type Incident --timezone Europe/Berlin
       srgm inspect --project checkout
@@ -34,10 +36,10 @@ def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any], proj
     from warehouse.settings import SourceSettings
 
     if project is None and not files:
-        raise click.UsageError("Name an export, or a project of the portfolio with --project.")
+        raise click.UsageError("Name an export or a tracker's address, or a project of the portfolio with --project.")
     if project is None:
-        settings, home = file_settings(SourceSettings, files, reading), Path()
-    elif files or reading:
+        settings, home = origin_settings(SourceSettings, files, reading), Path()
+    elif files or reading != {SIGN_IN: SignIn()}:
         raise click.UsageError(f"--project takes its files and settings from {config}. Give it alone.")
     else:
         from tasks.settings.file import load_portfolio

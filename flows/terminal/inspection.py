@@ -14,7 +14,7 @@ from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
 from warehouse.history import TimeLog
 from warehouse.issues.doubts import tally
-from warehouse.issues.survey import Judged, Survey
+from warehouse.issues.judged import Judged, Survey
 from warehouse.settings import SourceSettings
 
 MOST_REASONS = 15
@@ -88,13 +88,14 @@ def print_inspection(found: Survey, settings: SourceSettings) -> None:
 
 def _file_lines(name: str, export: Export) -> Iterator[Line]:
     layout = export.layout
-    yield "File", name
+    yield "File" if layout.names else "Project", name
     yield (
         "Read as",
         " ".join([f"{layout.tracker.name}, {export.form}, {counted(export.rows, 'row')}.", *export.remarks]),
     )
     fields = [field for field in layout.positions if field not in layout.others]
-    yield "Columns", ", ".join(f"{field} = {layout.name_of(field)}" for field in fields)
+    if fields:
+        yield "Columns", ", ".join(f"{field} = {layout.name_of(field)}" for field in fields)
 
 
 def _issue_lines(judged: Judged, shown: Mapping[str, Any], zone: ZoneInfo) -> Iterator[Line]:
