@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.forecasts import read_histories
+from benchmarks.cuts import read_histories
 from tasks.alerts.replay import replay
 from tasks.analysis.sources import read_project
 from tasks.settings.portfolio import Portfolio

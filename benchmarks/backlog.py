@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.forecasts import read_histories
+from benchmarks.cuts import read_histories
 from srgm_lib import FailureTimes, forecast
 from srgm_lib.backlog import Arrivals, Lifecycles, closing_pace, forecast_backlog
 from warehouse.exports.fields.vocabulary import DISMISSED

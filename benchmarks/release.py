@@ -1,11 +1,10 @@
 """Can the release advice be believed, and what does it cost to work out?
 
-Usage: python -m benchmarks.release DATA_FOLDER  (the folder is that of `benchmarks.forecasts`)
+Usage: python -m benchmarks.release DATA_FOLDER  (see `benchmarks.cuts`)
 """
 
 import sys
-from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 from time import process_time
 
@@ -13,11 +12,10 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from benchmarks.forecasts import read_histories, releases_of
-from srgm_lib import FailureCounts, FailureTimes, curve, fit_all
+from benchmarks.cuts import HALVES, all_cuts
+from srgm_lib import FailureCounts, FailureTimes, Forecast, curve, fit_all, forecast
 from srgm_lib.release import ReleasePolicy, advise_release, plan_release
 from tasks.analysis.fits import trends
-from tasks.analysis.forecasts import forecast_series
 from tasks.analysis.outlook import outlook_tables
 from tasks.analysis.series import LONGEST_DAILY_FIT, WHOLE_PROJECT, Series
 from tasks.settings.analysis import AnalysisSettings, FitSettings
@@ -26,7 +24,7 @@ MOST_COST_RATIO = 3
 WEEK_WITHOUT_FAILURE = {"mission_time": 7, "target_reliability": 0.8}
 COSTS = {"fix_cost_in_test": 1, "fix_cost_in_field": 10, "test_cost_per_unit": 2}
 SOME_DAY = datetime(2020, 2, 1, tzinfo=UTC)
-FOLLOW_UP = 182  # days
+FOLLOW_UP = 28  # days; any longer, and a release would pass by fading after it shipped
 TRUTHS = (
     curve("goel_okumoto", a=200, b=0.015),
     curve("delayed_s", a=200, b=0.03),
@@ -36,19 +34,20 @@ TRUTHS = (
 )
 
 
-def tracker(times: np.ndarray, end: float, release: str = WHOLE_PROJECT, origin: datetime = SOME_DAY) -> Series:
+def tracker(times: np.ndarray, end: float) -> Series:
     def counted(width: int) -> FailureCounts:
         ends = np.append(np.arange(width, end, width), end)
         return FailureCounts(ends, np.diff(np.searchsorted(times, ends), prepend=0))
 
     fitted, seen = counted(1 if end <= LONGEST_DAILY_FIT else 7), FailureTimes(times[times < end], end)
-    return Series(release, fitted, seen, counted(1), origin)
+    return Series(WHOLE_PROJECT, fitted, seen, counted(1), SOME_DAY)
 
 
-def advice_for(series: Series):
+def advice_for(series: Series, made: Forecast):
+    """The models do not change the advice, so one will do."""
     policy = ReleasePolicy(**WEEK_WITHOUT_FAILURE, life_cycle=series.data.end + 3653)
-    tests, made = trends(series, FitSettings()), forecast_series(series)
-    return advise_release(fit_all(series.data), policy, trends=tests, forecast=made), policy
+    comparison = fit_all(series.data, "constant_rate")
+    return advise_release(comparison, policy, trends=trends(series, FitSettings()), forecast=made), policy
 
 
 def simulated(truth, end: float, random: np.random.Generator) -> np.ndarray:
@@ -61,27 +60,16 @@ def known_truths() -> pd.DataFrame:
     random, rows = np.random.default_rng(1), []
     for truth in TRUTHS:
         for end in random.integers(100, 300, 40).astype(float):
-            advice, policy = advice_for(tracker(simulated(truth, end, random), end))
+            series = tracker(simulated(truth, end, random), end)
+            advice, policy = advice_for(series, forecast(series.times, "project"))
             right = plan_release(truth, policy, end).t_release or np.inf
             held = np.nan if advice.earliest is None else float(advice.earliest <= right <= advice.latest)
             rows.append((truth.model, advice.plan is not None and advice.plan.t_release is not None, held))
     return pd.DataFrame(rows, columns=["truth", "gave_a_time", "range_held"]).groupby("truth", sort=False).mean()
 
 
-def real_cuts(folder: Path) -> Iterator[tuple[str, datetime, np.ndarray, float, float]]:
-    for _, first, bugs in read_histories(folder):
-        days = bugs.day.to_numpy()
-        for cut in np.floor(np.linspace(365, days[-1] - FOLLOW_UP, 12)):
-            if np.searchsorted(days, cut) >= 20:
-                yield "whole trackers", first, days, cut, days[-1]
-        for number, (start, times, seen) in enumerate(releases_of(bugs)):
-            cut = np.floor(times[19]) + (30, 120, 240, 480)[number % 4]
-            if cut + FOLLOW_UP <= seen:
-                yield "releases", first + timedelta(start), times, cut, seen
-
-
 def real_outcomes(folder: Path) -> pd.DataFrame:
-    """The share of weeks with no failure in the half year after the advised time, or after the cut if none was."""
+    """The share of weeks with no failure in the four after the advised time, or after the cut if none was."""
 
     def quiet_weeks(times: np.ndarray, start: float | None, seen: float) -> float:
         if start is None or start + FOLLOW_UP > seen:
@@ -89,11 +77,13 @@ def real_outcomes(folder: Path) -> pd.DataFrame:
         return np.mean(np.diff(np.searchsorted(times, start + np.arange(0, FOLLOW_UP + 1, 7))) == 0)
 
     rows = []
-    for group, origin, times, cut, seen in real_cuts(folder):
-        advice, _ = advice_for(tracker(times, cut, "1.0" if group == "releases" else WHOLE_PROJECT, origin))
-        release = advice.plan.t_release if advice.plan else None
-        late = quiet_weeks(times, advice.latest, seen) if release else np.nan
-        rows.append((group, advice.verdict, quiet_weeks(times, release or cut, seen), late))
+    for cut in all_cuts(folder):
+        if cut.half == HALVES[1] and cut.asked:
+            advice, _ = advice_for(tracker(cut.times, cut.past.end), cut.forecast())
+            release = advice.plan.t_release if advice.plan else None
+            late = quiet_weeks(cut.times, advice.latest, cut.seen) if release else np.nan
+            quiet = quiet_weeks(cut.times, release or cut.past.end, cut.seen)
+            rows.append((cut.asked["kind"], advice.verdict, quiet, late))
     outcomes = pd.DataFrame(rows, columns=["group", "verdict", "quiet", "late"]).groupby(["group", "verdict"])
     return outcomes.agg(cuts=("quiet", "size"), quiet_weeks=("quiet", "mean"), after_late_end=("late", "mean"))
 
@@ -123,7 +113,7 @@ def cost_ratios() -> pd.DataFrame:
 def main(folder: Path) -> int:
     with threadpool_limits(1):
         costs = cost_ratios()
-        for table in (costs, known_truths(), real_outcomes(folder / "histories")):
+        for table in (costs, known_truths(), real_outcomes(folder)):
             print(table.round(2).to_string(), end="\n\n", flush=True)
     return int(costs.ratio.max() > MOST_COST_RATIO)
 

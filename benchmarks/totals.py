@@ -7,14 +7,15 @@ The folder holds a CSV file for each tracker, with the column `created`.
 
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from benchmarks.forecasts import read_histories
-from srgm_lib import Count, FailureTimes, forecast
+from benchmarks.cuts import read_histories
+from srgm_lib import Band, FailureTimes, forecast
 from warehouse.engine import connect
 from warehouse.tables.backlog import BACKLOG_FORECASTS, BACKLOGS
 from warehouse.tables.definition import Table
@@ -27,11 +28,13 @@ TEAM_SIZES = (2, 5, 12)
 TEAMS = 10  # of each size, on each date
 
 
-def totals_of(counts: Count, groups: Mapping[str, Iterable[int]]) -> list[TotalsRow]:
+def totals_of(
+    means: np.ndarray, variances: np.ndarray, band: Band, groups: Mapping[str, Iterable[int]]
+) -> list[TotalsRow]:
     """What the SQL of `portfolio_by_tag` makes of these forecasts. A group lists positions among them."""
-    band, size = counts.band(), len(counts.mean)
+    size = len(means)
     names = [str(number) for number in range(size)]
-    figures = {"mean": counts.mean, "variance": counts.variance, "lower": band.lower, "upper": band.upper}
+    figures = {"mean": means, "variance": variances, "lower": band.lower, "upper": band.upper}
     current = {"health": "ok", "stale": False, "observed_until": 0}
     members = [{"tag": "team", "value": name, "project": str(each)} for name, its in groups.items() for each in its]
     with connect() as db:
@@ -59,12 +62,13 @@ if __name__ == "__main__":
             if cut >= 364 and before >= 50 and cut + 182 < days[-1]:  # some trackers' last months are thinned
                 past = FailureTimes(days[:before], cut)
                 count = forecast(past, "project", new_year=1 - first.day_of_year).count(DAYS)
-                made.append((count.mean, count.variance, count.middle))
+                made.append((count.mean, count.variance, *astuple(count.band())))
                 actual.append(np.searchsorted(days, cut + DAYS) - before)
         for size in (size for size in TEAM_SIZES if size <= len(made) - start):
             for number in range(TEAMS):
                 teams[f"{size} {date} {number}"] = random.choice(range(start, len(made)), size, replace=False)
-    rows = pd.DataFrame(totals_of(Count(*np.array(made, dtype=float).T), teams))
+    means, variances, *band = np.array(made, dtype=float).T
+    rows = pd.DataFrame(totals_of(means, variances, Band(*band), teams))
     rows["actual"] = [np.take(actual, teams[name]).sum() for name in rows.value]
     for size, its in rows.groupby("projects"):
         held = its.actual.between(its.forecast_lower, its.forecast_upper).mean()

@@ -25,7 +25,7 @@ from srgm_lib.fitting.goodness import Goodness
 from srgm_lib.fitting.intervals import Interval
 from srgm_lib.fitting.prequential import Prequential, prequential
 from srgm_lib.fitting.selection import Comparison, compare, fit_all
-from srgm_lib.forecasting import Band, Count, Forecast, Score, forecast
+from srgm_lib.forecasting import Band, Count, Forecast, Lineage, Score, forecast
 from srgm_lib.models import MODEL_NAMES
 from srgm_lib.release import (
     ReleaseAdvice,
@@ -57,6 +57,7 @@ __all__ = [
     "Forecast",
     "Goodness",
     "Interval",
+    "Lineage",
     "Prequential",
     "ReleaseAdvice",
     "ReleasePlan",

@@ -11,6 +11,7 @@ RELEASE_FLAGS = {
     "life_cycle": ("TIME|DATE", "The end of the product's life, counted from the start of the data."),
     "field_detection_rate": ("RATE", "The rate at which each remaining fault shows after release."),
     "effort_after_release": ("continues|restarts", "What the test-effort curve does at release. Default: continues."),
+    "planned_effort": ("EFFORT,...", "The test effort of each coming period; the last goes on. Default: the usual."),
 }
 
 

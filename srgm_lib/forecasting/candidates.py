@@ -9,10 +9,9 @@ import numpy as np
 from scipy.special import expit
 
 from srgm_lib.data import Floats
-from srgm_lib.forecasting.steps import Steps
+from srgm_lib.forecasting.steps import Predictor, Steps
+from srgm_lib.forecasting.usual_release import usual_release
 
-# From some origins (a slice of `Steps.origins`) and lengths of time to the failures expected: origins by lengths.
-Predictor = Callable[[slice, Floats], Floats]
 Shapes = Callable[[Floats], Floats]  # mean values up to a factor and a constant, on a new last axis of parameters
 
 UNSEEN = 0.1  # failures added to every count, so that silence never forecasts exactly none
@@ -29,19 +28,19 @@ def naive(steps: Steps, ahead: float) -> Floats:
     return seen * np.maximum(1, ahead / now)
 
 
-def _rates(steps: Steps, half_life: float) -> Floats:
+def recent_rates(steps: Steps, half_life: float) -> Floats:
     memory = steps.memory(half_life)
     return np.asarray((memory @ steps.calm_counts + UNSEEN) / (memory.sum(axis=1) * steps.width))
 
 
 def _level(half_life: float, steps: Steps) -> Predictor:
-    rates = _rates(steps, half_life)
+    rates = recent_rates(steps, half_life)
     return lambda origins, ahead: rates[origins, None] * ahead
 
 
 def _fading(steps: Steps) -> Predictor:
     """Goel-Okumoto from the recent level on, at the pace at which a shipped release usually falls quiet."""
-    rates, lifetime = _rates(steps, 3), 7 * steps.week
+    rates, lifetime = recent_rates(steps, 3), 7 * steps.week
     return lambda origins, ahead: rates[origins, None] * lifetime * -np.expm1(-ahead / lifetime)
 
 
@@ -99,7 +98,7 @@ class Candidate:
     name: str
     kind: Literal["level", "growth"]
     fit: Callable[[Steps], Predictor]
-    # Its relative weight before the series has a record, from how it did on public data of each kind.
+    # Its relative weight before the series has a record, from how it did on public data of each kind. 0 leaves it out.
     test: float
     project: float
     release: float
@@ -109,7 +108,8 @@ CANDIDATES = (
     Candidate("short_level", "level", partial(_level, 2), 6, 12, 3),
     Candidate("medium_level", "level", partial(_level, 6), 6, 12, 3),
     Candidate("long_level", "level", partial(_level, 40), 7, 7, 3),
-    Candidate("fading_level", "growth", _fading, 13, 6, 70),
+    Candidate("fading_level", "growth", _fading, 13, 6, 3),
+    Candidate("usual_release", "growth", usual_release, 0, 0, 500),
     Candidate("goel_okumoto", "growth", partial(_growth, _goel_okumoto, np.inf), 9, 7, 3),
     Candidate("musa_okumoto", "growth", partial(_growth, _musa_okumoto, np.inf), 18, 10, 4),
     Candidate("delayed_s", "growth", partial(_growth, _delayed_s, np.inf), 6, 9, 3),

@@ -1,19 +1,23 @@
-"""The predictive distribution: the course that the failure rate may take, and the counts that follow from it.
+"""The predictive distribution: the courses that the failure rate may take, and the counts that follow from them.
 
-At each distance ahead the rate has a gamma distribution. A future that starts high stays high, so the plausible futures
-can be ranked, and means and standard deviations both add up over time. Given the rate, failures come in batches.
-All distances here are exposures: see `Pace`.
+At each distance ahead the rate is log-normal. A future that starts high stays high, so a few ranked futures stand for
+all. Within one, failures come at random, in batches. Every figure is a sum over the same futures, which is why no two
+can contradict each other. All distances here are exposures: see `Pace`.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import gammaincinv
+from scipy.special import ndtri
 
 from srgm_lib.data import Floats
-from srgm_lib.forecasting.count import Count
+from srgm_lib.forecasting.count import LEAST_EXCESS, TAIL, Count, batches_for_each
+
+# Fifteen futures, evenly spaced by their normal score so that the middle and both ends of the 90% range are among them.
+SCORES = np.arange(-7, 8) * ndtri(1 - TAIL) / 4
+CHANCES = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
+LOW, MIDDLE, HIGH = 3, 7, 11
 
 
 @dataclass(frozen=True)
@@ -56,41 +60,37 @@ class Rates:
         return np.hstack([np.zeros((len(self.values), 1)), parts.cumsum(axis=1)])
 
 
-def median_share(doubt: Floats) -> Floats:
-    """A gamma distribution's median over its mean, by Wilson and Hilferty. `doubt` is its variance over its mean²."""
-    return (1 - doubt / 9) ** 3
-
-
 @dataclass(frozen=True)
 class Course:
     distances: Floats  # from 0
     middle: Floats  # the median rate at each
-    doubt: Floats  # the rate's variance over its squared mean
+    doubt: Floats  # the variance of the rate's logarithm
     dispersion: float  # a count's variance over its mean, if the rate were known
+    life: float  # the distance within which failures count as left
 
-    def count(self, start: Floats, end: Floats, share: Floats | float = 1.0) -> Count:
+    @cached_property
+    def futures(self) -> Rates:
+        return Rates(self.distances, self.middle * np.exp(SCORES[:, None] * np.sqrt(self.doubt)))
+
+    @cached_property
+    def unworsened(self) -> Rates:
+        """The futures, but none rises above its start unless the middle one does.
+
+        Doubt grows with distance, and by itself that is no reason to say that a target which holds will be lost.
+        """
+        values = self.futures.values
+        return Rates(self.distances, np.minimum(values, values[:, :1] * np.maximum(self.middle / self.middle[0], 1)))
+
+    def expected(self, start: Floats | float, end: Floats | float) -> Floats:
+        """The failures between two distances in each future, on a new last axis."""
+        both = np.array(np.broadcast_arrays(start, end))
+        before, until = self.futures.until(both.reshape(1, -1)).T.reshape(*both.shape, len(SCORES))
+        return np.asarray(np.maximum(until - before, 0))
+
+    def count(self, start: Floats | float, end: Floats | float, share: float = 1.0) -> Count:
         """The failures between two distances, or a random `share` of them."""
-        start, end = np.broadcast_arrays(start, end)
-        totals = self._moments.until(np.append(start, end)[None]).reshape(3, 2, *start.shape)
-        middle, mean, spread = np.maximum(totals[:, 1] - totals[:, 0], 0) * share
-        return Count(mean, mean * (1 + (self.dispersion - 1) * share) + spread**2, middle)
+        return Count(share * self.expected(start, end), CHANCES, share * (self.dispersion - 1))
 
-    def plausible(self, ranks: ArrayLike) -> Rates:
-        """The courses that these shares of the plausible ones lie below."""
-        shares = gammaincinv(1 / self.doubt, np.reshape(ranks, (-1, 1))) * self.doubt
-        return Rates(self.distances, shares * self._moments.values[1])
-
-    @cached_property
-    def typical(self) -> Rates:
-        return Rates(self.distances, self.middle[None])
-
-    @property
-    def batches(self) -> float:
-        """Batches for each failure. A stretch is clean if no batch falls in it."""
-        excess = max(self.dispersion - 1, 1e-9)
-        return float(np.log1p(excess) / excess)
-
-    @cached_property
-    def _moments(self) -> Rates:
-        mean = self.middle / median_share(self.doubt)
-        return Rates(self.distances, np.array([self.middle, mean, mean * np.sqrt(self.doubt)]))
+    def batches(self, share: float = 1.0) -> float:
+        """For each failure of such a count."""
+        return float(batches_for_each(max(share * (self.dispersion - 1), LEAST_EXCESS)))

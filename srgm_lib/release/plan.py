@@ -1,7 +1,7 @@
 """When to release, if one curve is the truth."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -13,7 +13,7 @@ from srgm_lib.data import Floats
 from srgm_lib.fitting.fits import Fit
 from srgm_lib.forecasting.count import lengths_of_time
 from srgm_lib.release.policy import ReleasePolicy
-from srgm_lib.release.prospect import Prospect
+from srgm_lib.release.prospect import OnTrust, Prospect
 from srgm_lib.release.reliability import curve_of
 from srgm_lib.release.search import Search
 
@@ -21,8 +21,25 @@ Verdict = Literal["release now", "keep testing", "no growth yet", "not reached w
 
 
 @dataclass(frozen=True)
+class Basis:
+    """What one plan rests on."""
+
+    name: str
+    prospect: Prospect  # of one row
+    finite: bool
+    falling: bool
+
+    @property
+    def has_total_cost(self) -> bool:
+        return self.finite or self.prospect.policy.life_cycle is not None
+
+
+@dataclass(frozen=True)
 class ReleasePlan:
-    """One curve's answer to a policy. A value is None where the policy does not ask for it or no time gives it."""
+    """One curve's answer to a policy, or the forecast's.
+
+    A value is None where the policy does not ask for it or no time gives it.
+    """
 
     verdict: Verdict
     t_cost: float | None  # T_C: the cheapest time, which may be past
@@ -36,35 +53,28 @@ class ReleasePlan:
     reliability_at_release: float | None
     policy_case: int | None  # Che's: 1 if T_C and T_R are both above 0, 2 if only T_C is, 3 if only T_R, 4 if neither
     cost_decides_below: float | None  # Che's bound: a lower target holds from T_C on
-    _curve: Curve = field(repr=False, compare=False)
-    _policy: ReleasePolicy = field(repr=False, compare=False)
-    _end: float = field(repr=False, compare=False)
+    _basis: Basis = field(repr=False, compare=False)
 
     def cost(self, t: ArrayLike) -> Floats:
         """C(t): the expected cost of the life cycle with a release at t."""
-        if self._policy.costs is None:
+        basis = self._basis
+        if basis.prospect.policy.costs is None:
             raise ValueError("the policy has no costs")
-        if not _has_total_cost(self._curve, self._policy):
-            raise ValueError(f"the cost needs a life_cycle, because {self._curve.model} never runs out of faults")
-        return self._evaluate(Prospect.cost, t)
+        if not basis.has_total_cost:
+            raise ValueError(f"the cost needs a life_cycle, because {basis.name} never runs out of faults")
+        times = lengths_of_time("t", t)
+        return basis.prospect.cost(times.reshape(1, -1)).reshape(times.shape)
 
     def reliability(self, t: ArrayLike) -> Floats:
         """R(x | t): the chance of a mission with no failure after a release at t."""
-        if self._policy.mission_time is None:
+        if self._basis.prospect.policy.mission_time is None:
             raise ValueError("the policy has no mission_time")
-        return self._evaluate(_chances, t)
-
-    def _evaluate(self, function: Callable[[Prospect, Floats], Floats], t: ArrayLike) -> Floats:
         times = lengths_of_time("t", t)
-        return function(Prospect([self._curve], self._policy, self._end), times.reshape(1, -1)).reshape(times.shape)
+        return _chances(self._basis.prospect, times.reshape(1, -1)).reshape(times.shape)
 
 
 def _chances(prospect: Prospect, t: Floats) -> Floats:
     return np.exp(-np.maximum(prospect.mission_failures(t), 0))
-
-
-def _has_total_cost(curve: Curve, policy: ReleasePolicy) -> bool:
-    return curve.finite or policy.life_cycle is not None
 
 
 def suits(curve: Curve, policy: ReleasePolicy) -> bool:
@@ -72,7 +82,7 @@ def suits(curve: Curve, policy: ReleasePolicy) -> bool:
     return curve.finite or policy.field_detection_rate is None
 
 
-def is_falling(curve: Curve, now: float) -> bool:
+def _is_falling(curve: Curve, now: float) -> bool:
     before, after = curve.intensity([now, 1.01 * now])
     return bool(after < before * (1 - 1e-9) or before == 0)
 
@@ -92,12 +102,20 @@ def plan_release(model: Curve | Fit, policy: ReleasePolicy, now: float | None = 
 
 def plan_releases(curves: Sequence[Curve], policy: ReleasePolicy, now: float) -> list[ReleasePlan]:
     end = policy.end(now)
-    prospect = Prospect(curves, policy, end)
-    search = Search.exact(prospect, now)
-    reliable = search.reliable()
+    bases = [
+        Basis(curve.model, OnTrust([curve], policy, end), curve.finite, _is_falling(curve, now or end))
+        for curve in curves
+    ]
+    return plans_from(Search.exact(OnTrust(curves, policy, end), now), bases, now)
+
+
+def plans_from(search: Search, bases: Sequence[Basis], now: float) -> list[ReleasePlan]:
+    """`bases` has one for each row of the search."""
+    prospect, reliable = search.prospect, search.reliable()
+    policy, end = prospect.policy, prospect.end
     nows = np.full_like(reliable, now)
     # Columns: the cheapest time of all, of those to come, and of those that also meet the target; and now.
-    times = np.hstack([search.cheapest_from(np.hstack([0 * nows, nows, np.maximum(reliable, now)])), nows])
+    times = np.hstack([search.cheapest_from(np.hstack([search.grid[:, :1], nows, np.maximum(reliable, now)])), nows])
     moments, absent = np.minimum(times, end), np.full(times.shape, None)
     costs, varying, chances, bounds = absent, absent, absent, absent[:, 0]
     if policy.costs:
@@ -107,12 +125,11 @@ def plan_releases(curves: Sequence[Curve], policy: ReleasePolicy, now: float) ->
     if policy.costs and policy.mission_time:
         bounds = _chances(prospect, np.maximum(search.grid, moments[:, :1])).min(axis=1)
     columns = (each.tolist() for each in (reliable[:, 0], times, costs, varying, chances, bounds))
-    return [_plan(curve, policy, *row) for curve, *row in zip(curves, *columns, strict=True)]
+    return [_plan(basis, *row) for basis, *row in zip(bases, *columns, strict=True)]
 
 
 def _plan(
-    curve: Curve,
-    policy: ReleasePolicy,
+    basis: Basis,
     reliable: float,
     times: list[float],
     costs: list[float],
@@ -121,13 +138,13 @@ def _plan(
     bound: float | None,
 ) -> ReleasePlan:
     cheapest, unhindered, release, now = times
-    end, reached = policy.end(now), release < math.inf
+    policy, reached = basis.prospect.policy, release < math.inf
     has_target, has_cheapest = policy.target_reliability is not None, bool(policy.costs) and cheapest < math.inf
     hindered = unhindered < reliable or reliable == math.inf
     verdict: Verdict = "release now" if release == now else "keep testing"
     if not reached:
-        verdict = "not reached within the life cycle" if is_falling(curve, now or end) else "no growth yet"
-    both, has_total = has_target and policy.costs is not None, _has_total_cost(curve, policy)
+        verdict = "not reached within the life cycle" if basis.falling else "no growth yet"
+    both, has_total = has_target and policy.costs is not None, basis.has_total_cost
     return ReleasePlan(
         verdict=verdict,
         t_cost=cheapest if has_cheapest else None,
@@ -141,7 +158,5 @@ def _plan(
         reliability_at_release=chances[2] if reached else None,
         policy_case=1 + (reliable == 0) + 2 * (cheapest == 0) if both else None,
         cost_decides_below=bound if has_cheapest else None,
-        _curve=curve,
-        _policy=policy,
-        _end=end,
+        _basis=basis,
     )

@@ -39,13 +39,13 @@ class Search:
         return cls(prospect, grid, 4, np.linspace(0, 1, 25))
 
     @classmethod
-    def rough(cls, prospect: Prospect, now: float) -> Self:
-        """From now on, to a few percent of the wait."""
+    def ahead(cls, prospect: Prospect, now: float) -> Self:
+        """From now on, to about four digits of the wait."""
         left = prospect.end - now
-        decades = math.log10(left / (0.01 * min(now, left)))
-        ahead = np.append(0, np.logspace(-decades, 0, min(math.ceil(5.5 * decades), 60)))
+        decades = math.log10(left / (0.001 * min(now, left)))
+        ahead = np.append(0, np.logspace(-decades, 0, min(math.ceil(8 * decades), 100)))
         grid = now * (1 - ahead) + prospect.end * ahead
-        return cls(prospect, np.tile(grid, (prospect.rows, 1)), 1, np.linspace(0, 1, 13))
+        return cls(prospect, np.tile(grid, (prospect.rows, 1)), 3, np.linspace(0, 1, 17))
 
     def reliable(self) -> Floats:
         """T_R, as a column: the grid's start without a target, and infinity if it is not held by the end."""

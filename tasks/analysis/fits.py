@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from srgm_lib import Comparison, FailureData, Fit, TrendTests, fit, running_trend, trend_tests
+from srgm_lib import Comparison, FailureData, Fit, TrendTests, fit, running_trend
 from srgm_lib.fitting.selection import suitable_models
+from srgm_lib.release.effort_trend import effort_trend
 from tasks.analysis.series import Series
 from tasks.settings.analysis import FitSettings
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_POINTS, TREND_TESTS
@@ -29,7 +30,7 @@ def fit_models(series: Series, settings: FitSettings, names: Sequence[str]) -> l
 
 def trends(series: Series, settings: FitSettings) -> TrendTests:
     data = series.daily or series.data
-    return trend_tests(data, settings.trend_window or (_recent_days(data) if series.origin else None))
+    return effort_trend(data, settings.trend_window or (_recent_days(data) if series.origin else None))
 
 
 def _recent_days(data: FailureData) -> float:

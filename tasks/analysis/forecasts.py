@@ -7,7 +7,12 @@ from srgm_lib import FailureCounts
 from srgm_lib.fitting.fits import FEWEST_FAILURES
 from srgm_lib.forecasting import Forecast, forecast
 from srgm_lib.forecasting.blend import Kind
-from tasks.analysis.series import WHOLE_PROJECT, Series
+from srgm_lib.forecasting.effort import on_effort_clock
+from srgm_lib.forecasting.steps import usual_period
+from tasks.analysis.series import Series
+from tasks.settings.analysis import AnalysisSettings
+from tasks.wording.outlook import NO_EFFORT
+from warehouse.errors import UnusableSetting
 from warehouse.tables.forecasts import FAULTS_LEFT, FORECAST_POINTS, FORECAST_SCORES, FORECASTS
 
 HORIZON_DAYS = (7, 28, 91)
@@ -15,14 +20,18 @@ HORIZON_SHARES = (0.05, 0.1, 0.25)  # of an undated log's length
 BAND_POINTS = 14  # a week apart, for a dated source
 
 
-def forecast_series(series: Series) -> Forecast | None:
+def forecast_series(series: Series, settings: AnalysisSettings) -> Forecast | None:
     """None where there is too little to go on."""
-    if series.data.failures < FEWEST_FAILURES or not series.data.end:
+    data, planned = series.data, settings.release.planned_effort if settings.release else None
+    if planned and not on_effort_clock(data):
+        raise UnusableSetting(NO_EFFORT, block="release", key="planned_effort")
+    if data.failures < FEWEST_FAILURES or not data.end:
         return None
     if series.origin is None:
-        return forecast(series.data)
-    kind: Kind = "project" if series.release == WHOLE_PROJECT else "release"
-    return forecast(series.times or series.data, kind, new_year=1 - series.origin.timetuple().tm_yday)
+        return forecast(data, planned_effort=planned)
+    # A bucket such as Backlog never ships, and so does not fade as a release does.
+    kind: Kind = "release" if series.life else "project"
+    return forecast(series.times or data, kind, new_year=1 - series.origin.timetuple().tm_yday, lineage=series.lineage)
 
 
 def horizons_of(series: Series) -> list[float]:
@@ -30,7 +39,7 @@ def horizons_of(series: Series) -> list[float]:
     if series.origin:
         return list(HORIZON_DAYS)
     if isinstance(data, FailureCounts):
-        period = float(np.median(np.diff(data.period_ends, prepend=0.0)))
+        period = usual_period(data)
         periods = [max(fewest, round(share * data.end / period)) for fewest, share in enumerate(HORIZON_SHARES, 1)]
         return [float(f"{count * period:.12g}") for count in periods]
     return [float(f"{share * data.end:.2g}") for share in HORIZON_SHARES]
@@ -39,7 +48,7 @@ def horizons_of(series: Series) -> list[float]:
 def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
     now, horizons = series.data.end, horizons_of(series)
     counts, forecasts, scores = made.count(horizons), [], []
-    failures = counts.band()
+    failures, efforts = counts.band(), made.effort(horizons)
     for index, horizon in enumerate(horizons):
         key = {"horizon": horizon, "horizon_days": horizon if series.origin else None}
         scored = {score.candidate: score for score in made.scores(horizon)}
@@ -55,6 +64,7 @@ def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
                 "upper": failures.upper[index],
                 "mean": counts.mean[index],
                 "variance": counts.variance[index],
+                "effort": None if efforts is None else efforts[index],
                 "method": made.method,
                 "naive": scored["naive"].expected,
                 "growth_weight": made.growth_weight,

@@ -47,11 +47,11 @@ def replay_ship_day(series: Series, t: float, settings: AnalysisSettings) -> Shi
     if series.times.times.searchsorted(t) < FEWEST_IN_A_RELEASE:
         return ShipDay()
     then = replace(series.until(t), life=replace(series.life, has_shipped=False, retired_on=None))
-    made, verdict = forecast_series(then), None
+    made, verdict = forecast_series(then, settings), None
     assert made is not None
     if settings.release and settings.release.asks_for_advice:
         comparison = compare(fit_models(then, settings, model_names(then, settings)))
-        advice = RELEASE_ADVICE.rows(outlook_tables(then, comparison, settings)[RELEASE_ADVICE.name])
+        advice = RELEASE_ADVICE.rows(outlook_tables(then, comparison, settings, made)[RELEASE_ADVICE.name])
         verdict = next(row["verdict"] for row in advice if row["headline"])
     ahead = made.failures(HORIZON_DAYS)
     return ShipDay(verdict, float(ahead.estimate), float(ahead.lower), float(ahead.upper))

@@ -19,7 +19,7 @@ def outlook_tables(
 ) -> dict[str, pa.Table]:
     """`made` is the series' forecast, if the caller has it already."""
     tables, release = {}, settings.release
-    if made := made or forecast_series(series):
+    if made := made or forecast_series(series, settings):
         tables = forecast_tables(series, made) | ahead_tables(series, comparison, made, settings)
         mission_time = release.mission_time if release else None
         tables[RELIABILITY_POINTS.name] = reliability_table(series, made, mission_time)

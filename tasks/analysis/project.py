@@ -47,7 +47,7 @@ def analyse(
         tables = _series_tables(series) | fit_tables(series, comparison, settings) | charts
         tables |= log_tables(series, comparison, settings)
         if not series.retired:
-            if made := forecast_series(series):
+            if made := forecast_series(series, settings):
                 forecasts[series.release] = made
             tables |= outlook_tables(series, comparison, settings, made)
         for name, rows in tables.items():

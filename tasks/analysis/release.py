@@ -14,7 +14,7 @@ from srgm_lib.release import ReleaseAdvice, ReleasePlan, ReleasePolicy, advise_r
 from srgm_lib.trend import TrendTests
 from tasks.analysis.series import Series
 from tasks.settings.release import ReleaseSettings
-from tasks.wording.release import Wording, life_cycle_problem
+from tasks.wording.release import Grounds, Wording, life_cycle_problem
 from warehouse.tables.forecasts import RELEASE_ADVICE, RELEASE_POINTS
 
 POINTS = 60
@@ -37,27 +37,17 @@ def release_tables(
         return {RELEASE_ADVICE.name: RELEASE_ADVICE.from_rows([_no_life_left(series, settings)])}
     advice = advise_release(comparison, policy, trends=trends, forecast=made)
     wording = Wording(series.clock, policy, settings.life_cycle is not None)
-    rows: dict[str | None, dict[str, Any]] = {
-        model: {name: getattr(plan, name) for name in _PLAN_COLUMNS}
-        | {
-            "headline": False,
-            "explanation": f"{wording.of_plan(plan)} {ON_TRUST}",
-            "weight": comparison.weights.get(model),
-        }
-        for model, plan in advice.plans.items()
-    }
-    rows[advice.model] = rows.get(advice.model, {}) | {
-        "headline": True,
-        "verdict": advice.verdict,
-        "explanation": wording.of_advice(advice, comparison.fits[advice.model].curve if advice.model else None),
-        "t_release_lower": None if advice.earliest == math.inf else advice.earliest,
-        "t_release_upper": None if advice.latest == math.inf else advice.latest,
-    }
+    headline = _headline(advice)
+    headline["explanation"] = wording.of_advice(advice, _grounds(made, settings))
+    own: list[dict[str, Any]] = [
+        _figures(plan)
+        | {"model": model, "headline": False, "weight": comparison.weights.get(model)}
+        | {"explanation": f"{wording.of_plan(plan)} {ON_TRUST}"}
+        for model, plan in sorted(advice.plans.items(), key=lambda item: -comparison.weights.get(item[0], 0))
+    ]
     complete = [
-        vars(policy) | row | {"model": model} | {name: series.clock.date_at(row.get(t)) for name, t in _DATES.items()}
-        for model, row in sorted(
-            rows.items(), key=lambda item: (not item[1]["headline"], -(item[1].get("weight") or 0))
-        )
+        vars(policy) | row | {name: series.clock.date_at(row.get(t)) for name, t in _DATES.items()}
+        for row in (headline, *own)
     ]
     return {
         RELEASE_ADVICE.name: RELEASE_ADVICE.from_rows(complete),
@@ -65,9 +55,32 @@ def release_tables(
     }
 
 
+def _figures(plan: ReleasePlan) -> dict[str, Any]:
+    return {name: getattr(plan, name) for name in _PLAN_COLUMNS}
+
+
+def _headline(advice: ReleaseAdvice) -> dict[str, Any]:
+    """It rests on no one model. Today's chance stands even where no time can be named."""
+    figures = _figures(advice.plan) if advice.plan else {}
+    return figures | {
+        "headline": True,
+        "verdict": advice.verdict,
+        "obstacle": advice.obstacle,
+        "reliability_now": advice.foreseen.reliability_now if advice.foreseen else None,
+        "t_release_lower": None if advice.earliest == math.inf else advice.earliest,
+        "t_release_upper": None if advice.latest == math.inf else advice.latest,
+    }
+
+
+def _grounds(made: Forecast | None, settings: ReleaseSettings) -> Grounds:
+    if made is None:
+        return Grounds()
+    return Grounds(made.weights.get("usual_release", 0) > 0.5, made.usual_effort, settings.planned_effort is not None)
+
+
 def _no_life_left(series: Series, settings: ReleaseSettings) -> dict[str, Any]:
     dated = isinstance(settings.life_cycle, date)
-    return dict(settings) | {
+    return settings.model_dump(exclude={"planned_effort"}) | {
         "life_cycle": None if dated else settings.life_cycle,
         "headline": True,
         "verdict": "cannot tell" if dated and series.origin is None else "life cycle ended",
@@ -80,11 +93,11 @@ def _points(series: Series, policy: ReleasePolicy, advice: ReleaseAdvice) -> pa.
     if plan is None:
         return RELEASE_POINTS.from_rows([])
     marks = [t for t in (now, plan.t_cost, plan.t_reliability, plan.t_release) if t is not None]
-    last = policy.end(now) if plan.t_release is None else min(1.5 * max(marks), policy.end(now))
-    times = np.union1d(last * np.linspace(0, 1, POINTS) ** 1.5, marks)  # denser early, where the curves bend
+    last = policy.end(now) if plan.t_release is None else min(max(2 * max(marks) - now, 1.25 * now), policy.end(now))
+    times = np.union1d(now + (last - now) * np.linspace(0, 1, POINTS) ** 1.5, marks)  # denser early, where they bend
     return RELEASE_POINTS.from_columns(
         len(times),
-        model=advice.model,
+        model="forecast",
         time=times,
         cost=plan.cost(times) if policy.costs else None,
         reliability=plan.reliability(times) if policy.mission_time else None,

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from srgm_lib import DataError, FailureCounts, FailureTimes
+from srgm_lib import DataError, FailureCounts, FailureTimes, Lineage
 from srgm_lib.data import Floats
 from tasks.analysis.stages import Release, as_known_before, stage_releases
 from tasks.analysis.versions import is_bucket
@@ -41,6 +41,7 @@ class Series:
     releases: tuple[Release, ...] = ()  # of the whole project: all of them, also those too small for a series
     history: IssueHistory | None = None  # the whole project's, for what else is known of each failure
     rows: NDArray[np.intp] | None = None  # the place in it of each of `times`
+    lineage: Lineage | None = None  # a release's relatives, retired and small ones too
     # The rest is for undated logs.
     log_start: float = 0.0  # the log's own time at the series' time 0
     activities: Mapping[str, Floats] = field(default_factory=dict)  # each measure of test activity in each period
@@ -210,8 +211,23 @@ def _dated(history: IssueHistory, settings: SeriesSettings, zone: ZoneInfo, end:
     releases = {each.name: each for each in stage_releases(failures, settings.ship_dates, shipping, local_end, today)}
     enough = [name for name, rows in members.items() if len(rows) >= FEWEST_IN_A_RELEASE]
     enough.sort(key=lambda name: members[name][0])
-    parts = [replace(on_own_clock(name, members[name]), life=releases.get(name)) for name in enough]
+    lineages = _lineages(local[seen], failures)
+    parts = [
+        replace(on_own_clock(name, members[name]), life=releases.get(name), lineage=lineages.get(name))
+        for name in enough
+    ]
     return [replace(whole, releases=tuple(releases.values())), *parts]
+
+
+def _lineages(project: NDArray[np.datetime64], releases: Mapping[str, NDArray[np.datetime64]]) -> dict[str, Lineage]:
+    """For each release that has a series. They share their arrays, so a worker is sent each only once."""
+    zero, day = project.min().astype("M8[D]"), np.timedelta64(1, "D")
+    whole, days = np.sort(project - zero) / day, {name: (times - zero) / day for name, times in releases.items()}
+    return {
+        name: Lineage(whole, [others for others in days.values() if others is not own], math.floor(own[0]))
+        for name, own in days.items()
+        if len(own) >= FEWEST_IN_A_RELEASE
+    }
 
 
 def _in_periods(times: FailureTimes) -> tuple[FailureCounts, FailureCounts]:

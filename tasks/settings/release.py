@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from srgm_lib.forecasting.effort import checked_plan
 from srgm_lib.release.policy import LARGEST, ReleasePolicy
 from tasks.wording.dates import Clock
 from tasks.wording.release import life_cycle_problem
@@ -27,6 +28,11 @@ def _number_or_date(value: Any) -> Any:
             raise ValueError(f"{value!r} is neither a number nor a date like 2030-12-31") from None
 
 
+def _efforts(value: Any) -> Any:
+    """One number, a list, or from a flag numbers between commas."""
+    return tuple(checked_plan(value.split(",") if isinstance(value, str) else value).tolist())
+
+
 class ReleaseSettings(Section):
     mission_time: Annotated[float, Field(gt=0, le=LARGEST)] | None = None
     target_reliability: float | None = None
@@ -36,6 +42,7 @@ class ReleaseSettings(Section):
     life_cycle: Annotated[float | date | None, BeforeValidator(_number_or_date)] = None
     field_detection_rate: float | None = None
     effort_after_release: Literal["continues", "restarts"] = "continues"
+    planned_effort: Annotated[tuple[float, ...], BeforeValidator(_efforts)] | None = None
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -45,8 +52,9 @@ class ReleaseSettings(Section):
 
     @property
     def asks_for_advice(self) -> bool:
-        """A mission time by itself asks only for the reliability over it."""
-        return self.model_dump(exclude_defaults=True).keys() != {"mission_time"}
+        """A mission time or a planned effort by itself asks only for the reliability, or the forecast."""
+        given = self.model_dump(exclude_defaults=True).keys()
+        return not given or not given <= {"mission_time", "planned_effort"}
 
     def refuse_if_ended(self, clock: Clock) -> None:
         """For a one-off analysis. A night goes on watching the project, and says it in the advice."""
@@ -54,7 +62,8 @@ class ReleaseSettings(Section):
             raise UnusableSetting(life_cycle_problem(clock, self.life_cycle), block="release", key="life_cycle")
 
     def _policy(self) -> ReleasePolicy:
-        return ReleasePolicy(**self.model_dump(exclude={"life_cycle"} if isinstance(self.life_cycle, date) else None))
+        left_out = {"planned_effort", "life_cycle"} if isinstance(self.life_cycle, date) else {"planned_effort"}
+        return ReleasePolicy(**self.model_dump(exclude=left_out))
 
     def policy_for(self, clock: Clock) -> ReleasePolicy | None:
         """The policy on this series' clock. None if `life_cycle` does not lie ahead on that clock."""

@@ -4,6 +4,11 @@ from tasks.wording.numbers import NOTHING, about, roughly
 from warehouse.tables.fits import FitRow
 from warehouse.tables.forecasts import FaultsLeftRow, ForecastRow
 
+NO_EFFORT = (
+    "release.planned_effort needs a log of counts with an `effort` column, and this source has none. Remove it, or if "
+    "it stands under `defaults`, move it to the projects that measure effort."
+)
+
 
 def faults_left_range(left: FaultsLeftRow | None) -> str:
     """For a cell or a tile."""
@@ -16,9 +21,8 @@ def faults_left_sentence(left: FaultsLeftRow | None) -> str:
     if left is None:
         return "There are too few failures to tell how many faults are left."
     if left["upper"] is None:
-        return "The data cannot tell how many faults are left: failures show no sign of running out."
-    guess = f"About {about(left['expected'])} more faults are likely to show"
-    return f"{guess} (90% range {faults_left_range(left)}), if none are added."
+        return "The data cannot tell how many faults are left: the end of the failures is not in sight."
+    return f"About {about(left['expected'])} more are still to show, likely {faults_left_range(left)}."
 
 
 def own_count_sentence(fit: FitRow) -> str:

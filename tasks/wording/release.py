@@ -4,19 +4,17 @@ import math
 from dataclasses import dataclass
 from datetime import date
 
-from srgm_lib import Curve
 from srgm_lib.release import ReleaseAdvice, ReleasePlan, ReleasePolicy
 from tasks.wording.dates import Clock
-from tasks.wording.numbers import amount, percent, roughly
+from tasks.wording.numbers import amount, percent, roughly, span
 
 _OBSTACLES = {
-    "no_fit": "No model could be fitted and ranked. More failures are needed, or other `models`.",
+    "no_fit": "No model could be fitted. More failures are needed, or other `models`.",
     "no_fault_count": "field_detection_rate needs a count of the remaining faults, and the data support none.",
     "worsening": "Failures have been coming faster, so any release time would be a guess.",
     "no_trend": "The failure rate shows no clear fall, so there is no telling when more testing will be enough.",
-    "before_peak": "The best curve has not passed its peak, so the data cannot yet show how fast failures will fall.",
+    "before_peak": "The failure rate has not passed its peak, so the data cannot yet show how fast it will fall.",
     "unproven": "Growth curves have forecast this series no better than a steady rate, so the fall may not last.",
-    "no_match": "No curve that fits the history matches the latest failures, so none can be trusted to look ahead.",
 }
 
 
@@ -43,6 +41,15 @@ def _why(plan: ReleasePlan) -> str:
 
 
 @dataclass(frozen=True)
+class Grounds:
+    """What the forecast behind some advice rests on."""
+
+    borrowed: bool = False  # mostly on how other releases went
+    usual_effort: float | None = None  # per unit of time, where it is measured
+    effort_is_planned: bool = False
+
+
+@dataclass(frozen=True)
 class Wording:
     clock: Clock
     policy: ReleasePolicy
@@ -65,16 +72,19 @@ class Wording:
             )
         return f"Not reached within the life cycle: more testing saves more than it costs all the way to {end}."
 
-    def of_advice(self, advice: ReleaseAdvice, curve: Curve | None) -> str:
-        """The headline. `curve` is that of its model."""
-        plan = advice.plan
-        if plan and curve:
-            sentences = [self._answer(advice, plan), *self._details(plan), self._effort(curve)]
+    def of_advice(self, advice: ReleaseAdvice, grounds: Grounds) -> str:
+        """The headline. Its first sentence can stand alone."""
+        chance = self._chance(advice.foreseen, grounds) if advice.foreseen else ""
+        if plan := advice.plan:
+            sentences = [self._answer(advice, plan), chance, *self._details(plan)]
         elif advice.obstacle == "disagreement":
-            sentences = [self._disagreement(advice)]
+            sentences = [self._disagreement(advice), chance]
         else:
             reason = _OBSTACLES[str(advice.obstacle)]
-            sentences = [f"{advice.verdict.capitalize()}: {reason[0].lower()}{reason[1:]}"]
+            sentences = [f"{advice.verdict.capitalize()}: {reason[0].lower()}{reason[1:]}", chance]
+            sentences.append(self._if_it_fades(advice) if grounds.borrowed else "")
+        if self.policy.effort_after_release == "restarts":
+            sentences.append("effort_after_release changes only the test-effort models' own rows.")
         costs = self.policy.costs
         if costs and costs[1] <= costs[0]:
             sentences.append(
@@ -84,28 +94,30 @@ class Wording:
         return " ".join(filter(None, sentences))
 
     def _answer(self, advice: ReleaseAdvice, plan: ReleasePlan) -> str:
-        assert advice.earliest is not None and advice.latest is not None and advice.agreement is not None
-        now, span = self.clock.now, self._span(advice)
+        assert advice.earliest is not None and advice.latest is not None
+        now, likely = self.clock.now, self._span(advice)
         if advice.earliest == advice.latest:
             return self.of_plan(plan)
         if plan.verdict != "keep testing" or plan.t_release is None:
-            doubters = f"{1 - advice.agreement:.0%} of plausible curves disagree"
-            return f"{self.of_plan(plan)} But {doubters}; nine in ten put the release {span}."
+            return f"{self.of_plan(plan)} Allowing for error, the time to release lies {likely}."
         # A range that is much wider than the wait leads the answer, so that nobody quotes the one time alone.
         if advice.latest - advice.earliest > max(2 * (plan.t_release - now), 0.1 * now):
             return (
-                f"Keep testing. The data cannot yet say for how long: nine in ten plausible curves put the release "
-                f"{span}. The leading curve says about {self._when(plan.t_release)}, when {_why(plan)}."
+                f"Keep testing. The data cannot yet say for how long: the time to release lies {likely}. "
+                f"The best guess is {self._when(plan.t_release)}, when {_why(plan)}."
             )
-        return f"{self.of_plan(plan)} Nine in ten plausible curves put the release {span}."
+        return f"{self.of_plan(plan)} Nine times in ten, that time lies {likely}."
 
     def _disagreement(self, advice: ReleaseAdvice) -> str:
-        if advice.latest == math.inf:
-            return f"Cannot tell: curves that fit about equally well put the release {self._span(advice)}."
-        return (
-            "Cannot tell yet: the leading curve says release now, but too many plausible curves ask for more testing. "
-            f"Nine in ten put the release {self._span(advice)}."
-        )
+        close = advice.foreseen is not None and advice.foreseen.verdict == "release now"
+        doubt = "it looks ready, but by too thin a margin" if close else "it is open whether testing will get there"
+        return f"Cannot tell yet: {doubt}. The time to release lies {self._span(advice)}."
+
+    def _if_it_fades(self, advice: ReleaseAdvice) -> str:
+        time = advice.foreseen.t_release if advice.foreseen else None
+        if time is None or time == self.clock.now:
+            return ""
+        return f"If it fades as releases usually do, it would be ready about {self._when(time)}."
 
     def _span(self, advice: ReleaseAdvice) -> str:
         assert advice.earliest is not None and advice.latest is not None
@@ -113,27 +125,25 @@ class Wording:
             return f"anywhere from {self._when(advice.earliest)} to beyond the life cycle"
         return f"between {self._when(advice.earliest)} and {self._when(advice.latest)}"
 
-    def _effort(self, curve: Curve) -> str:
-        restarts = self.policy.effort_after_release == "restarts"
-        if curve.has_effort and not restarts and self.policy.field_detection_rate is None:
-            return (
-                "This curve counts on test effort winding down, which hides faults and does not remove them. "
-                "Set effort_after_release to restarts to allow for that."
-            )
-        if restarts and not curve.has_effort:
-            return f"effort_after_release changes nothing here, as {curve.model} has no effort curve."
-        return ""
+    def _chance(self, plan: ReleasePlan, grounds: Grounds) -> str:
+        mission, target, chance = self.policy.mission_time, self.policy.target_reliability, plan.reliability_now
+        if not mission or chance is None:
+            return ""
+        use = span(mission, self.clock.origin is not None)
+        if grounds.usual_effort:
+            use += f" of use as hard as the usual testing (an effort of {roughly(grounds.usual_effort * mission)})"
+        said = f"The chance of no failure in {use} is now {percent(chance)}"
+        said += f"; the target is {100 * target:.10g}%." if target else "."
+        if target and chance >= target and plan.t_reliability != self.clock.now:
+            said += " It is expected to fall below that again."
+        if grounds.effort_is_planned:
+            said += " The planned effort sets only how soon testing improves it."
+        return said
 
     def _details(self, plan: ReleasePlan) -> list[str]:
-        policy, now, sentences = self.policy, self.clock.now, []
-        if plan.t_release and plan.t_release > 2 * now:
-            sentences.append("This looks further ahead than the data reach back, so it is only a rough guide.")
-        if policy.target_reliability and policy.mission_time and plan.reliability_now is not None:
-            unit = "a time of {}" if self.clock.origin is None else "{} day" + "s" * (policy.mission_time != 1)
-            sentences.append(
-                f"The chance of no failure in {unit.format(amount(policy.mission_time))} is now "
-                f"{percent(plan.reliability_now)}; the target is {100 * policy.target_reliability:.10g}%."
-            )
+        sentences = []
+        if plan.t_release and plan.t_release > 2 * self.clock.now:
+            sentences.append("That time is further ahead than the data reach back, so it is only a rough guide.")
         if plan.expected_cost is not None:
             extra = f", of which the target adds {roughly(plan.target_cost)}" if plan.target_cost else ""
             sentences.append(f"Testing and fixes should cost about {roughly(plan.expected_cost)} in all{extra}.")

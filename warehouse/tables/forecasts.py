@@ -28,7 +28,7 @@ class ForecastRow(SeriesKey):
     growth_weight: Annotated[float, "The share of growth curves in the blend, 0 to 1. The rest is levels."]
     error_ratio: Annotated[float | None, "Its error on this series' past over the naive guess's. Under 1 is better."]
     mean: Annotated[float | None, "The mean of the outcome, which lies above `expected`. Sum this over projects."]
-    variance: Annotated[float | None, "The outcome's variance. With `mean` it gives a negative binomial distribution."]
+    variance: Annotated[float | None, "The variance of the outcome."]
     effort: Annotated[float | None, "The test effort assumed until the horizon. Null unless the log measures effort."]
 
 
@@ -59,9 +59,9 @@ class ForecastPointRow(SeriesKey):
 class FaultsLeftRow(SeriesKey):
     """The faults that are still to show, by the same distribution as the forecast: one row for each series."""
 
-    expected: Annotated[float | None, "The middle guess. Null where failures show no sign of running out."]
+    expected: Annotated[float | None, "The middle guess. Null where the end of the failures is not in sight."]
     lower: Annotated[float, "The lower end of the range that should hold their number 9 times in 10."]
-    upper: Annotated[float | None, "The upper end of that range. Null where failures show no sign of running out."]
+    upper: Annotated[float | None, "The upper end of that range. Null where the end of the failures is not in sight."]
 
 
 class ReliabilityPointRow(SeriesKey):
@@ -76,9 +76,9 @@ class ReliabilityPointRow(SeriesKey):
 
 
 class AdviceRow(SeriesKey):
-    """When to release, by each usable model, for projects with `release` settings. Times are on the series' clock."""
+    """When to release, by the forecast and by each model, given `release` settings. Times are on the series' clock."""
 
-    model: Annotated[str | None, "The model's name. Null on a headline that rests on no model."]
+    model: Annotated[str | None, "The model's name. Null on the headline, which comes from the forecast."]
     headline: Annotated[bool, "True on the one row of each series to act on."]
     verdict: Annotated[
         str,
@@ -87,10 +87,10 @@ class AdviceRow(SeriesKey):
     ]
     explanation: Annotated[str, "The advice and its reason, in plain words."]
     weight: Annotated[float | None, "How far the data favour this model, 0 to 1."]
-    t_cost: Annotated[float | None, "The cheapest time to release, which may be past. Null without costs."]
+    t_cost: Annotated[float | None, "The cheapest time to release, past only on a model's row. Null without costs."]
     t_reliability: Annotated[float | None, "The time from which the target holds. Null without one, or if never."]
     t_release: Annotated[float | None, "The cheapest time that meets the target and is not past."]
-    t_release_lower: Annotated[float | None, "Headline only: the early end of a 90% range over parameters and models."]
+    t_release_lower: Annotated[float | None, "Headline only: the early end of its 90% range."]
     t_release_upper: Annotated[float | None, "Headline only: the late end. Null if the target may never be reached."]
     cost_date: Annotated[date | None, "`t_cost` as a date. Null for an undated log, like the other dates."]
     reliability_date: Annotated[date | None, "`t_reliability` as a date."]
@@ -125,9 +125,9 @@ class AdviceRow(SeriesKey):
 
 
 class ReleasePointRow(SeriesKey):
-    """Cost and reliability against release time, by the headline's model. Empty where it gives no curve to trust."""
+    """Cost and reliability against release time, from now on, by the forecast. Empty where it cannot be trusted."""
 
-    model: Annotated[str, "The model's name."]
+    model: Annotated[str, "Always 'forecast'."]
     time: Annotated[float, "The time of release, on the series' clock."]
     cost: Annotated[float | None, "The expected cost over the life cycle. Null without costs."]
     reliability: Annotated[float | None, "The chance of a mission with no failure. Null without a mission time."]

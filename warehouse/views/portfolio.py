@@ -41,7 +41,7 @@ class PortfolioRow(TypedDict):
     forecast: Annotated[float | None, "Failures expected in that time, after the end of observation."]
     forecast_lower: Annotated[float | None, "The lower end of the range that should hold the outcome 9 times in 10."]
     forecast_upper: Annotated[float | None, "The upper end of that range."]
-    remaining_faults: Annotated[float | None, "Faults not yet found, by that model. Null unless the data bound them."]
+    remaining_faults: Annotated[float | None, "Faults still to show, as in `faults_left`. Null if unbounded."]
     remaining_lower: Annotated[float | None, "The lower end of their 90% interval."]
     remaining_upper: Annotated[float | None, "The upper end of their 90% interval."]
     release_verdict: Annotated[str | None, "The whole project's verdict, as in `release_verdicts`."]
@@ -77,9 +77,16 @@ with trend as (
         arg_max(span, point) as recent_span
     from latest_chart_points where release = 'all' and chart = 'rate' group by project
 ), chosen as (
-    select project, model, remaining_faults, remaining_lower, remaining_upper,
-        remaining_faults is not null and remaining_upper is not null as bounded
-    from latest_fits where release = 'all' and selected
+    select project, model from latest_fits where release = 'all' and selected
+), remaining as (
+    select project, expected as remaining_faults, lower as remaining_lower, upper as remaining_upper
+    from (
+        select project, release, expected, lower, upper from latest_faults_left
+        -- Results of an earlier version have only the selected model's count.
+        union all select project, release, remaining_faults, remaining_lower, remaining_upper
+        from latest_fits anti join latest_faults_left using (project) where selected
+    )
+    where release = 'all' and expected is not null and upper is not null
 ), outlook as (
     select project, horizon, expected, lower, upper from latest_forecasts where release = 'all'
     qualify row_number() over (partition by project order by horizon) = 2
@@ -115,7 +122,7 @@ with trend as (
     from latest_project_runs
     left join trend using (project) left join recent using (project) left join chosen using (project)
     left join outlook using (project) left join advice using (project) left join alerting using (project)
-    left join backlog using (project)
+    left join backlog using (project) left join remaining using (project)
     join (values {_TREND_SENTENCES}) as worded(whole, lately, sentence)
         on whole = coalesce(trend.trend, '') and lately = coalesce(recent_trend, '')
 )
@@ -137,9 +144,7 @@ select project, health,
     if(export_written_at is null, null, age) as export_age_days,
     stale, warnings, failures, trend, recent_trend, recent_failures, recent_expected, model,
     horizon as forecast_horizon, expected as forecast, lower as forecast_lower, upper as forecast_upper,
-    if(bounded, remaining_faults, null) as remaining_faults,
-    if(bounded, remaining_lower, null) as remaining_lower,
-    if(bounded, remaining_upper, null) as remaining_upper,
+    remaining_faults, remaining_lower, remaining_upper,
     verdict as release_verdict, release_date, release_date_lower, release_date_upper,
     t_release, t_release_lower, t_release_upper,
     coalesce(open_alerts, 0) as open_alerts,

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from benchmarks import cuts
 from benchmarks import forecasts as benchmark
 from srgm_lib import DataError, FailureCounts, FailureTimes, curve
 from srgm_lib.forecasting import forecast
@@ -158,10 +159,10 @@ def test_bad_input(call, message):
 
 
 @needs_data
-def test_real_series_are_forecast_better_than_by_the_naive_rule():
-    trackers = [case for case in benchmark.tracker_cases(DATA / "histories") if case.kind == "project"]
-    cases = [*trackers, *benchmark.classic_cases(DATA / "classic")]
-    longest = benchmark.scored(cases).xs("long", level="horizon")
-    assert len(longest) == 3
-    assert (longest.error_ratio < 0.96).all(), longest
-    assert longest.coverage.between(0.85, 0.96).all(), longest
+@pytest.mark.slow
+def test_held_out_series_are_forecast_better_than_by_the_naive_rule():
+    held_out = [cut for cut in cuts.all_cuts(DATA) if cut.half == "held out"]
+    sample = [cut for place, cut in enumerate(held_out) if place % 3 == 0 or cut.group.startswith("classic")]
+    longest = benchmark.scored(benchmark.trials(sample)).xs(("held out", "long"), level=("half", "horizon"))
+    for group, goal in benchmark.GOALS.items():
+        assert longest.error_ratio[group] < goal and 0.85 <= longest.held[group] <= 0.96, longest

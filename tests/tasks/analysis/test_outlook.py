@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from tasks.settings.file import load_portfolio
+from tasks.wording.numbers import percent
 from tests.samples import write_log, write_tracker
 from tests.support import ROOT, query, quick_night, write_portfolio
 from warehouse.errors import UserError
@@ -37,7 +38,7 @@ def write_projects(folder):
         "costs": growing | {"release": COSTS},
         "mission": growing | {"release": {"mission_time": 0.77}},
         "met": growing | {"release": TARGET | {"target_reliability": 0.2}},
-        "borderline": growing | {"release": TARGET | {"target_reliability": 0.62}},
+        "borderline": growing | {"release": TARGET | {"target_reliability": 0.66}},
         "cheap-field": growing | {"release": COSTS | {"fix_cost_in_field": 0.5}},
         "short-life": growing | {"release": TARGET | {"life_cycle": "2024-06-10"}},
         "ended": growing | {"release": TARGET | {"life_cycle": "2024-03-01"}},
@@ -126,7 +127,7 @@ def test_a_target_alone_or_costs_alone_give_their_own_half(config):
     ("project", "verdict", "words"),
     [
         ("met", "release now", "the target is met"),
-        ("borderline", "cannot tell", "the leading curve says release now, but"),
+        ("borderline", "cannot tell", "it looks ready, but by too thin a margin"),
         ("cheap-field", "release now", "fix_cost_in_field is not above fix_cost_in_test"),
         ("short-life", "not reached within the life cycle", "too slowly to meet the target by 2024-06-10"),
         ("steady", "no growth yet", "no clear fall"),
@@ -143,15 +144,33 @@ def test_plain_verdicts(config, project, verdict, words):
 
 
 def test_every_usable_model_gives_advice(config):
-    advised = {row["model"]: row for row in rows(config, "release_advice", "musa")}
+    advised = {row["model"]: row for row in rows(config, "release_advice", "musa", "and not headline")}
     assert advised.keys() == {row["model"] for row in rows(config, "fits", "musa", "and status in ('ok', 'limit')")}
     assert advised["musa_okumoto"]["t_release"] == approx(244.40, abs=0.005)
     assert advised["musa_okumoto"]["release_date"] is None
 
 
-def test_a_wide_range_is_said_before_the_time_and_a_narrow_one_after(config):
+def test_a_wide_range_is_said_before_the_time(config):
     assert headline(config, "musa")["explanation"].startswith("Keep testing. The data cannot yet say for how long")
-    assert headline(config, "musa-okumoto")["explanation"].startswith("Keep testing until about time 244, when")
+
+
+def test_the_headline_is_the_forecasts_whatever_models_are_fitted(config):
+    among_all, alone = headline(config, "musa"), headline(config, "musa-okumoto")
+    assert (among_all["model"], among_all["explanation"]) == (None, alone["explanation"])
+
+
+@pytest.mark.parametrize("project", ["both", "met", "borderline", "steady", "musa"])
+def test_the_advice_quotes_the_stored_chance_whatever_its_verdict(config, project):
+    row, (point,) = headline(config, project), rows(config, "reliability_points", project, "and requested")
+    assert row["reliability_now"] == approx(point["reliability"])
+    assert percent(point["reliability"]) in row["explanation"]
+
+
+def test_the_portfolio_quotes_the_forecasts_faults_left(config):
+    (left,), longest = rows(config, "faults_left", "both"), rows(config, "forecasts", "both", "order by horizon")[-1]
+    assert all(left[name] >= longest[name] for name in ("lower", "expected", "upper"))
+    quoted = {row["project"]: row["remaining_faults"] for row in query(config, "from portfolio")}
+    assert (quoted["both"], quoted["steady"]) == (left["expected"], None)
 
 
 def test_the_same_input_gives_the_same_rows(config, tmp_path):

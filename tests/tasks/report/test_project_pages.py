@@ -80,7 +80,8 @@ def test_musas_log_shows_the_papers_curves_and_release_advice(visit, report, sto
     assert np.mean(traces(page, "intensity")["Seen"]["y"]) == approx(114 / 14.8, rel=1e-3)
     assert traces(page, "mtbf")["musa_okumoto"]["y"] == approx(1 / np.array(rate["y"]))
     mission = traces(page, "reliability")["Mission time"]
-    assert mission == {"x": [0.3], "y": [approx(math.exp(mean_value(14.8) - mean_value(15.1)), rel=1e-3)]}
+    chance = stored("reliability_points", "musa", "and requested")["reliability"]
+    assert mission == {"x": [0.3], "y": approx(chance, rel=1e-3)}
 
     advice, points = stored("release_advice", "musa", "and headline"), stored("release_points", "musa", "order by time")
     cost, reliability = traces(page, "release-cost"), traces(page, "release-reliability")

@@ -1,5 +1,7 @@
 """Totals by tag, on forecasts whose true sums are known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -11,9 +13,10 @@ from warehouse.views.teams import SHARED_ERROR
 def totals(means, doubt):
     """The total of negative binomial forecasts, each with this squared relative error beyond chance."""
     means = np.array(means, dtype=float)
-    counts = Count(means, means + doubt * means**2, means / (1 + doubt / 3))
-    [row] = totals_of(counts, groups={"team": range(len(means))})
-    return counts, row
+    variances = means + doubt * means**2
+    band = replace(Count.of(means, variances).band(), estimate=means / (1 + doubt / 3))
+    [row] = totals_of(means, variances, band, groups={"team": range(len(means))})
+    return band, row
 
 
 @pytest.mark.parametrize(
@@ -31,14 +34,12 @@ def test_the_range_of_a_total_holds_nine_outcomes_in_ten(means, doubt):
 
 
 def test_it_is_far_narrower_than_the_sum_of_the_ranges():
-    counts, row = totals([20] * 30, 0.1)
-    band = counts.band()
+    band, row = totals([20] * 30, 0.1)
     assert row["forecast_upper"] - row["forecast_lower"] < 0.4 * (band.upper - band.lower).sum()
 
 
 def test_a_team_of_one_has_its_projects_own_figures():
-    counts, row = totals([17.3], 0.3)
-    band = counts.band()
+    band, row = totals([17.3], 0.3)
     assert (row["forecast"], row["forecast_lower"], row["forecast_upper"]) == (band.estimate, band.lower, band.upper)
 
 
