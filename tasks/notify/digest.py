@@ -103,7 +103,8 @@ def _entry(group: Sequence[News], report_url: str | None, most_names: int) -> Se
     state = f" (resolved on {alert.resolved_on})" if alert.resolved_on else " (again)" if change == "reopened" else ""
     if len(group) > 1:
         names = listed([one_line(each.alert.project, LONGEST_ID) for each in group], most_names)
-        cause = one_line(group[0].cause[:1].upper() + group[0].cause[1:], LONGEST_MESSAGE)
+        alike = "" if all(each.alert.message == alert.message for each in group) else "For example, "
+        cause = one_line(alike + alert.message, LONGEST_MESSAGE)
         heading = f"{counted(len(group), NAMES[alert.kind])}, for one reason{state}"
         return Section([_cause(cause, change), f"Projects: {names}"], [Span(heading, page_url(report_url))])
     page = page_url(report_url, alert.project, alert.release)

@@ -29,7 +29,7 @@ def _views(folder: Path, manifest: Manifest) -> list[View]:
     def scan(name: str) -> str:
         table, source = tables.FILED[name], read_parquet_list(f"files_of_{name}()")
         if name not in manifest.tables:
-            return table.no_rows
+            return overlaid(table, table.no_rows, letters)
         # An earlier format is shown in today's shape, and stays as it is until a night upgrades it.
         return overlaid(table, f"select * from {source}" if manifest.is_current else table.conformed(source), letters)
 

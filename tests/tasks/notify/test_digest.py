@@ -51,7 +51,7 @@ def test_one_expired_token_is_one_entry_that_names_its_projects(url, named):
     message = digest([*news, failed("other", "it is empty.")], Destinations().add(url, "here").fits)
     text = as_text(message)
     assert message.title == "srgm: 48 failed projects" and text.startswith("47 failed projects, for one reason")
-    assert (text.count("401"), text.count("project-"), text.count("it is empty")) == (1, named, 1)
+    assert (text.count("401"), text.count("project-"), text.count("it is empty")) == (1, 1 + named, 1)
     assert ("and 27 more" in text) == (named == 20)
 
 
