@@ -37,6 +37,7 @@ def backlog_tables(
             pace = project_pace if is_whole else closing_pace(reports, project_pace)
             made = forecast_backlog(reports, pace, Arrivals.of(forecasts[release]), steady=is_whole)
             parts[BACKLOG_FORECASTS.name].append(_forecast_rows(release, whole, reports, made))
+        weeks = min(int((reports.end - reports.filed.min(initial=reports.end)) // 7) + 1, MOST_WEEKS)
         scopes = {"all": chosen} if ledger.severe is None else {"all": chosen, "severe": chosen & ledger.severe}
         for scope, rows in scopes.items():
             reports = ledger.reports.only(rows[ledger.timed])
@@ -50,7 +51,7 @@ def backlog_tables(
                 summary |= {"direction": made.direction, "clears_on": whole.clock.date_at(clear)}
             summaries.append(summary)
             if made:
-                parts[BACKLOG_POINTS.name].append(_weekly_rows(release, scope, whole, reports))
+                parts[BACKLOG_POINTS.name].append(_weekly_rows(release, scope, whole, reports, weeks))
     parts[BACKLOGS.name].append(BACKLOGS.from_rows(summaries))
     return {name: pa.concat_tables(rows) for name, rows in parts.items()}
 
@@ -89,8 +90,7 @@ def _summary(reports: Lifecycles) -> dict[str, object]:
     }
 
 
-def _weekly_rows(release: str, scope: str, whole: Series, reports: Lifecycles) -> pa.Table:
-    weeks = min(int((reports.end - reports.filed.min(initial=reports.end)) // 7) + 1, MOST_WEEKS)
+def _weekly_rows(release: str, scope: str, whole: Series, reports: Lifecycles, weeks: int) -> pa.Table:
     edges = reports.end - 7 * np.arange(weeks, -1, -1)
     last_day = np.datetime64(whole.clock.date_at(reports.end - _INSTANT))
     return BACKLOG_POINTS.from_columns(

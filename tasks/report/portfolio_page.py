@@ -9,16 +9,23 @@ from tasks.report.open_alerts import OpenAlerts
 from tasks.report.project_pages import Glance, reason_of
 from tasks.report.reading import ProjectRow
 from tasks.report.rendering import render, script_json
+from tasks.report.teams import Overall
+from tasks.wording.backlog import DIRECTIONS
 from tasks.wording.dates import day
 from tasks.wording.numbers import about, number
+from tasks.wording.totals import changes_by_project
 from tasks.wording.verdicts import HEALTHS
 from warehouse.tables.runs import RunRow
 
-MOST_CARDS = 6
+MOST_CARDS = 4  # more would push the week and the teams off the first screen
 
 
 def portfolio_page(
-    projects: Sequence[ProjectRow], glances: Mapping[str, Glance], run: RunRow | None, alerts: OpenAlerts
+    projects: Sequence[ProjectRow],
+    glances: Mapping[str, Glance],
+    run: RunRow | None,
+    alerts: OpenAlerts,
+    overall: Overall,
 ) -> bytes:
     lines = [_line(project, glances[project["project"]]) for project in projects]
     counts = Counter(project["health"] for project in projects)
@@ -26,7 +33,11 @@ def portfolio_page(
         "portfolio.html",
         run=run,
         alerts=alerts,
+        overall=overall,
+        worse=changes_by_project(overall.changes, "worse"),
+        better=changes_by_project(overall.changes, "better"),
         lines=lines,
+        backlogs=any(project["open_failures"] is not None for project in projects),
         counts={health: counts[health] for health in HEALTHS if counts[health]},
         attention=[line for line in lines if line["attention"]],
         most_cards=MOST_CARDS,
@@ -68,13 +79,19 @@ def _line(project: ProjectRow, glance: Glance) -> dict[str, object]:
         "overall": project["trend"],
     }
     if (seen := project["recent_failures"]) is not None:
-        expected, length = project["recent_expected"], math.ceil(glance.recent_span or 0)
+        expected, length = project["recent_expected"], math.ceil(project["recent_span"] or 0)
         within = "\nin last period" if not glance.dated else f"\nin {length:,} days" if length > 7 else ""
         line["recent"] = seen, f"{seen:,}", f"{about(expected)}\N{NO-BREAK SPACE}expected{within}"
     if (forecast := project["forecast"]) is not None:
         within = "" if glance.dated else f"\nin {number(project['forecast_horizon'])} units"
         bounds = f"{about(project['forecast_lower'])} to {about(project['forecast_upper'])}"
         line["forecast"] = round(forecast, 3), about(forecast), bounds + within
+    if (still_open := project["open_failures"]) is not None:
+        severe = f"{project['open_severe']:,} severe" if project["open_severe"] else ""
+        heading = DIRECTIONS[direction] if (direction := project["backlog_direction"]) and direction != "steady" else ""
+        line["open"] = still_open, f"{still_open:,}", "\n".join(filter(None, [severe, heading]))
+    elif glance.dated:
+        line["open"] = None, "Not known", ""
     if verdict := project["release_verdict"]:
         note = "\n".join(filter(None, [glance.release_time, glance.in_testing]))
         line["release"] = f"{verdict} {project['release_date']}", verdict.capitalize(), note

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from tasks.analysis.series import WHOLE_PROJECT
 from tasks.notify.pages import page_name
+from tasks.report.backlog import backlog_of
 from tasks.report.figures import figures_of
 from tasks.report.reading import Batch, ProjectRow, Results
 from tasks.report.releases import ShownReleases
@@ -27,7 +28,6 @@ class Glance:
     sparkline: list[float]
     dated: bool
     last_day: str | None
-    recent_span: float | None
     release_time: str
     in_testing: str  # the leading release and its verdict
 
@@ -78,7 +78,11 @@ def _draw(project: ProjectRow, results: dict[str, Results], fault: str | None = 
 
     def page(template: str, series: ShownSeries | None, compared: ReleaseRow | None, **values: object) -> bytes:
         figures = figures_of(series) | releases.ages(compared) if series else {}
-        return render(template, project=shown_facts(project), series=series, figures=figures, fault=fault, **values)
+        backlog = backlog_of(series.results) if series else None
+        if backlog and series and series.first_day:
+            figures |= backlog.figures(series.first_day)
+        values |= {"series": series, "backlog": backlog, "figures": figures, "fault": fault}
+        return render(template, project=shown_facts(project), **values)
 
     leading = releases.leading
     pages = {page_name(name): page("project.html", whole, leading, alerts=alerts, releases=releases, last_day=last_day)}
@@ -92,7 +96,6 @@ def _draw(project: ProjectRow, results: dict[str, Results], fault: str | None = 
         whole.sparkline if whole else [],
         last_day is not None,
         last_day.isoformat() if last_day else None,
-        whole.recent.span if whole and whole.recent else None,
         whole.release_time if whole else "",
         f"{leading['release']}: {leading['verdict']}" if leading and leading["stage"] == "testing" else "",
     )

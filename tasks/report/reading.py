@@ -48,6 +48,8 @@ _ROWS = {
     "release_advice": "order by headline desc, weight desc, model",
     "faults_left": "",
     "recent_weeks": "order by severe desc, list_sum(weeks) desc, name",
+    "backlogs": "",
+    "backlog_forecasts": "order by horizon_days",
     "release_verdicts": "",
     "releases": "",
     "alerts": "qualify resolved_on is null or row_number() over "
@@ -61,13 +63,14 @@ _COLUMNS = {
     "forecast_points": ("time, expected, lower, upper", "time"),
     "reliability_points": ("mission_time, requested, reliability, lower, upper, method", "mission_time"),
     "release_points": ("time, cost, reliability", "time"),
+    "backlog_points": ("date, open, reported, fixed, dismissed, mass_closed", "date"),
     "chart_points": (
         "time, span, complete, failures, value, lcl, cl, ucl, "
         "(case side when 'above_ucl' then 1 when 'below_lcl' then -1 else 0 end)::tinyint as side",
         "point",
     ),
 }
-_CHART = "coalesce(model, chart)"
+_PARTS = {"chart_points": "coalesce(model, chart)", "backlog_points": "'backlog_points ' || scope"}
 
 
 class ProjectRow(PortfolioRow):
@@ -145,7 +148,7 @@ def _read_batch(db: Connection, projects: Sequence[ProjectRow]) -> Batch:
     theirs = f"where project in ({', '.join(literal(row['project']) for row in projects)})"
     queries = {name: f"from {'' if name in _VIEWS else 'latest_'}{name} {theirs} {end}" for name, end in _ROWS.items()}
     for name, (columns, order) in _COLUMNS.items():
-        part = _CHART if name == "chart_points" else literal(name)
+        part = _PARTS.get(name, literal(name))
         queries[name] = (
             f"select project, release, {part} as part, {columns} from latest_{name} {theirs} "
             f"order by project, release, part, {order}"

@@ -18,6 +18,7 @@ from tasks.report.open_alerts import read_open_alerts
 from tasks.report.portfolio_page import night_script, portfolio_page
 from tasks.report.project_pages import Drawn, Glance, draw_batch, shown_facts
 from tasks.report.reading import LARGEST_BATCH, Batch, ProjectRow, read_batches, read_last_run, read_projects
+from tasks.report.teams import read_overall
 from tasks.workers.local import WorkerLost, Workers
 from tasks.workers.program import program_digest
 from warehouse.engine import Connection
@@ -80,7 +81,7 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
         memory[drawn.project] = Remembered(keys[drawn.project] if drawn.whole else "", [*drawn.pages], drawn.glance)
     alerts, glances = read_open_alerts(db), {name: each.glance for name, each in memory.items()}
     _replace(report / "assets" / "night.js", night_script(projects, run, alerts))
-    _replace(report / "index.html", portfolio_page(projects, glances, run, alerts))
+    _replace(report / "index.html", portfolio_page(projects, glances, run, alerts, read_overall(db)))
     _remember(report, memory)
     for name in present.difference(*(each.pages for each in memory.values())):
         if name.endswith((".html", ".draft")):

@@ -7,26 +7,30 @@ from tasks.wording.numbers import about, counted, listed, span
 from warehouse.tables.backlog import FEWEST_TO_TIME, RECENT_DAYS, BacklogForecastRow, BacklogRow
 
 NOT_KNOWN = "The backlog is not known, because the source does not say when its failures were resolved."
+MOST_NAMED = 5  # issues
 SURE_TO_THE_WEEK = 91  # days; a later date is given as its month
 DIRECTIONS = {"growing": "set to grow", "steady": "holding steady", "shrinking": "set to shrink"}
 SEVERE_NOT_KNOWN = "Open severe failures are not known: that takes resolved times, and a priority or severity."
+
+
+def compared(change: int) -> str:
+    return f"{abs(change):,} {'more' if change > 0 else 'fewer'} than" if change else "as many as"
 
 
 def open_sentence(backlog: BacklogRow) -> str:
     now, change = backlog["open_now"], backlog["open_now"] - backlog["open_28_days_ago"]
     if not now:
         return "No failure is open."
-    moved = f"{abs(change):,} {'more' if change > 0 else 'fewer'} than" if change else "as many as"
-    return f"{counted(now, 'failure')} {'is' if now == 1 else 'are'} open, {moved} {RECENT_DAYS} days ago."
+    return f"{counted(now, 'failure')} {'is' if now == 1 else 'are'} open, {compared(change)} {RECENT_DAYS} days ago."
 
 
-def severe_sentence(severe: BacklogRow | None, most_named: int = 5) -> str:
+def severe_sentence(severe: BacklogRow | None) -> str:
     if severe is None:
         return SEVERE_NOT_KNOWN
-    count, ids = severe["open_now"], severe["issue_ids"][:most_named]
+    count, ids = severe["open_now"], severe["issue_ids"][:MOST_NAMED]
     if not count:
         return "No severe failure is open."
-    named = "" if not ids or ids[0].startswith("@") else f": {listed(ids, most_named)}"  # @ stands for no id
+    named = "" if not ids or ids[0].startswith("@") else f": {listed(ids, MOST_NAMED)}"  # @ stands for no id
     rest = f" and {count - len(ids):,} more" if named and count > len(ids) else ""
     return f"{counted(count, 'severe failure')} {'is' if count == 1 else 'are'} open{named}{rest}."
 

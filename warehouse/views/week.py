@@ -8,6 +8,7 @@ from warehouse.views.definition import View
 from warehouse.wording import WORSENING_NOUNS, trend_phrase
 
 LEAST_BACKLOG_CHANGE = 5  # failures
+LEAST_BACKLOG_SHARE = 0.03  # of a large backlog, in which a few more are no news
 _TROUBLES = {
     **{kind: (f"{noun} began", f"{noun} is over") for kind, noun in WORSENING_NOUNS.items()},
     "project_failed": ("it could not be checked", "it can be checked again"),
@@ -102,7 +103,7 @@ def changes_sql(since: str) -> str:
         where move != 0 and if(
             scope = 'severe',
             least(was, open_now) = 0 or abs(move) >= churn,
-            abs(move) >= greatest(churn, {LEAST_BACKLOG_CHANGE})
+            abs(move) >= greatest(churn, {LEAST_BACKLOG_CHANGE}, {LEAST_BACKLOG_SHARE} * was)
         )
     )
     select project, release, change, subject, description, alert_id,

@@ -1,11 +1,10 @@
 """A team's week as a message of about one screen, however many projects it has."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tasks.alerts.alert import NAMES, Alert
-from tasks.notify.digest import LONGEST_ID, is_harmless_name
+from tasks.notify.digest import LONGEST_HEADLINE, LONGEST_ID, is_harmless_name
 from tasks.notify.links import page_url
 from tasks.notify.message import Fits, Line, Message, Section, Span, one_line, separated
 from tasks.notify.weekly.facts import WEEK, InTesting, Week
@@ -44,7 +43,7 @@ class _Writer:
         team = f" ({week.name})" if is_harmless_name(week.name) else ""
         opening: list[Line] = [
             [Span(totals.attention_sentence(total), bold=True), f" {totals.recent_sentence(total)}".rstrip()],
-            "" if week.changes else "Nothing got clearly worse or better.",
+            "" if week.changes else totals.NO_CHANGE,
         ]
         sections = [
             Section(opening),
@@ -71,12 +70,8 @@ class _Writer:
         return Span(name, page_url(self.report_url, project, release if has_page else WHOLE_PROJECT))
 
     def _changes(self, direction: str) -> list[list[str | Span]]:
-        told = defaultdict(list)
-        for row in (each for each in self.week.changes if each["change"] == direction):
-            where = "" if row["release"] == WHOLE_PROJECT else f"in release {one_line(row['release'], LONGEST_ID)}, "
-            told[row["project"]].append(where + one_line(row["description"], 2 * LONGEST_ID))
-        most = self.most_items if self.each_project else 2
-        return [[self._link(project), f": {'; '.join(its[:most])}."] for project, its in told.items()]
+        changes = totals.changes_by_project(self.week.changes, direction)
+        return [[self._link(project), f": {one_line(told, LONGEST_HEADLINE)}"] for project, told in changes]
 
     def _unacknowledged(self) -> Section:
         unseen = [alert for alert in self.week.open_alerts if not alert.acknowledged_at]

@@ -71,6 +71,8 @@ function upperChart({ time, value, cl, ucl, surges }, name, breach) {
 }
 
 const FIGURES = {
+  ...BACKLOG_FIGURES,
+
   rate(chart) {
     const { time, value } = chart;
     return {

@@ -15,12 +15,13 @@ const SORT_VALUES = {
   priority: (line) => line.priority,
   recent: (line) => line.recent?.[0],
   forecast: (line) => line.forecast?.[0],
+  open: (line) => line.open?.[0],
   trend: (line) => TREND_ORDER[line.trend],
   release: (line) => line.release?.[0],
   failures: (line) => line.failures,
   until: (line) => line.until,
 };
-const LARGEST_FIRST = ["recent", "forecast", "trend", "failures"];
+const LARGEST_FIRST = ["recent", "forecast", "open", "trend", "failures"];
 
 function bars(line) {
   if (!line.spark.length) return null;
@@ -64,6 +65,7 @@ function startTable({ lines, trends, healths }) {
     spark: (line) => [bars(line) ?? "–", small(!line.dated && line.spark.length && "whole log")],
     recent: (line) => stacked(line.recent),
     forecast: (line) => stacked(line.forecast),
+    open: (line) => stacked(line.open),
     trend: (line) => [
       trends[line.trend] ?? "–",
       small(line.overall && line.overall !== line.trend && `overall: ${trends[line.overall].toLowerCase()}`),

@@ -7,6 +7,7 @@ from tasks.report.open_alerts import OpenAlerts
 from tasks.report.portfolio_page import portfolio_page
 from tasks.report.project_pages import Glance
 from tasks.report.reading import read_projects
+from tasks.report.teams import Overall
 from tests.support import query
 from tests.tasks.report.cases import HOSTILE, LAST_DAY, listed_projects, overflows, text
 from warehouse.publishing.reports import open_reports
@@ -61,7 +62,7 @@ def test_sorting_and_filtering_by_keyboard_survive_going_back(visit, report):
     page.get_by_role("button", name="Surge").press("Space")
     assert listed_projects(page) == ["surging"]
 
-    page.get_by_role("link", name="broken").click()
+    page.locator(".attention").get_by_role("link", name="broken").click()
     page.wait_for_url("**/broken.html")
     page.go_back()
     assert listed_projects(page) == ["surging"]
@@ -73,13 +74,13 @@ def test_thousands_of_rows_are_built_only_when_asked_for(visit, report, config, 
         surging = read_projects(db)[0]
     rows = [surging | {"project": f"p{number}", "failures": number, "priority": number + 1} for number in range(3000)]
     rows[-1]["health"] = "failed"
-    glances = {row["project"]: Glance([1, 2], True, "2026-01-01", 7, "") for row in rows}
+    glances = {row["project"]: Glance([1, 2], True, "2026-01-01", "", "") for row in rows}
     shutil.copytree(report / "assets", tmp_path / "assets")
-    (tmp_path / "index.html").write_bytes(portfolio_page(rows, glances, None, OpenAlerts()))
+    (tmp_path / "index.html").write_bytes(portfolio_page(rows, glances, None, OpenAlerts(), Overall(None, {}, [])))
 
     page = visit(tmp_path / "index.html")
     assert text(page, "#shown") == "Showing 100 of 3,000 projects"
-    assert page.locator(".attention li").count() == 6 and "2,994 more" in text(page, ".aside")
+    assert page.locator(".attention li").count() == 4 and "2,996 more" in text(page, ".aside")
     assert "against" in text(page, "tbody tr:nth-child(7) th")
     page.get_by_role("button", name="Show more").click()
     assert len(listed_projects(page)) == 600
