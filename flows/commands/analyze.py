@@ -91,7 +91,7 @@ def command(
     wanted = [*found.series[:1], *(each for each in found.series[1:] if each.release == name)]
     if release and wanted and wanted[-1].may_ship:
         release.refuse_if_ended(wanted[-1].clock)
-    analysis = with_verdicts(analyse(wanted, project.analysis))
+    analysis = with_verdicts(analyse(wanted, project.analysis, closings=found.closings))
     results = Results(analysis, name, named_models=bool(models), asked_for_waits=bool(project.next_failures))
     out, source = console(), ", ".join(project.shown_sources) + (f", release {name}" if version else "")
     if as_json:

@@ -16,9 +16,11 @@ from tasks.alerts.alert import NAMES
 from tasks.alerts.messages import describe, with_sequel
 from tasks.analysis.series import FEWEST_IN_A_RELEASE
 from tasks.settings.alerts import Kind
+from tasks.wording.backlog import backlog_in_a_line
 from tasks.wording.logs import doubt_sentence
 from tasks.wording.numbers import about, amount, counted, percent, span
 from tasks.wording.outlook import effort_sentence, faults_left_sentence, own_count_sentence
+from warehouse.tables.backlog import BACKLOGS
 from warehouse.tables.charts import CHART_POINTS
 from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.tables.fits import FITS, TREND_TESTS
@@ -102,6 +104,11 @@ def _forecast(results: Results) -> str:
     return ""
 
 
+def _backlog(results: Results) -> str:
+    scopes = {row["scope"]: row for row in results.of(BACKLOGS)}
+    return backlog_in_a_line(scopes["all"], scopes.get("severe")) if scopes else ""
+
+
 def _reliability(results: Results) -> str:
     for row in results.of(RELIABILITY_POINTS):
         if row["requested"] and not (results.verdict and results.verdict["verdict"]):  # or the advice quotes it
@@ -134,6 +141,7 @@ _ANSWERS = {
     "Trend": _trend,
     "Unusual": _unusual,
     "Forecast": _forecast,
+    "Backlog": _backlog,
     "Asked for": asked_answer,
     "Reliability": _reliability,
     "Faults left": _faults_left,

@@ -61,11 +61,11 @@ class BacklogForecast:
     @property
     def direction(self) -> Direction:
         """Over a quarter. It is steady unless the odds are about three to one that it moves that way."""
-        now, (expected, lower, upper) = self.expected[0], self.at(QUARTER)
-        quartile = 0.674 / NINETY_PERCENT
-        if expected - now > max(quartile * (expected - lower), 1):
-            return "growing"
-        return "shrinking" if now - expected > max(quartile * (upper - expected), 1) else "steady"
+        expected, _, upper = self.at(QUARTER)
+        quartile = 0.674 / NINETY_PERCENT * (upper - expected)  # the lower side also allows for a clean-up
+        if abs(expected - self.expected[0]) <= max(quartile, 1):
+            return "steady"
+        return "growing" if expected > self.expected[0] else "shrinking"
 
 
 def forecast_backlog(reports: Lifecycles, pace: Pace, arrivals: Arrivals, *, steady: bool = False) -> BacklogForecast:

@@ -69,7 +69,7 @@ def _facts(row: BacklogRow) -> dict[str, str]:
         "Open for over 28 days": number(row["older_than_28_days"]),
         "Open for over 91 days": number(row["older_than_91_days"]),
         "Open for over a year": number(row["older_than_a_year"]),
-        "Median age of the open": NOTHING if age is None else words.length(age),
+        "Median age of the open": NOTHING if age is None else "under a day" if age < 1 else words.length(age),
         f"Reported in the last {RECENT_DAYS} days": number(row["reported"]),
         f"Fixed in the last {RECENT_DAYS} days": number(row["fixed"]),
         "Half are fixed within": words.fix_time(row["half_fixed_in"], row),

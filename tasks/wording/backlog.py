@@ -24,6 +24,13 @@ def open_sentence(backlog: BacklogRow) -> str:
     return f"{counted(now, 'failure')} {'is' if now == 1 else 'are'} open, {compared(change)} {RECENT_DAYS} days ago."
 
 
+def backlog_in_a_line(backlog: BacklogRow, severe: BacklogRow | None) -> str:
+    among = f" ({severe['open_now']:,} severe)" if severe and severe["open_now"] else ""
+    outlook = f", {brief}" if (brief := outlook_in_brief(backlog)) else ""
+    half = "" if backlog["half_fixed_in"] is None else f" Half are fixed within {length(backlog['half_fixed_in'])}."
+    return f"{backlog['open_now']:,} open{among}{outlook}.{half}"
+
+
 def severe_sentence(severe: BacklogRow | None) -> str:
     if severe is None:
         return SEVERE_NOT_KNOWN
@@ -82,4 +89,4 @@ def fix_time(days: float | None, backlog: BacklogRow) -> str:
 
 def length(days: float) -> str:
     """In whole units, since nobody plans by a tenth of a day."""
-    return "under a day" if days < 1 else span(days if days >= 730 else round(days), dated=True)
+    return "a day" if days < 1 else span(days if days >= 730 else round(days), dated=True)

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 from click.testing import CliRunner
 
-from flows.commands import gate
+from flows.commands import analyze, gate
 from tests.support import query, quick_night, write_portfolio
 
 START = datetime(2024, 1, 1, 12, tzinfo=UTC)
@@ -97,6 +97,11 @@ def test_the_gate_shows_the_open_severe_failures(config, arguments, count, words
     answer = json.loads(CliRunner().invoke(gate.command, [*arguments, "--json", "--config", str(config)]).stdout)
     assert answer["open_severe"] == count
     assert any(note.startswith(words) for note in answer["notes"])
+
+
+def test_analyze_gives_the_same_backlog_without_a_warehouse(config):
+    printed = CliRunner().invoke(analyze.command, [str(config.parent / "plain.csv"), "--model", "constant_rate"]).stdout
+    assert "5 open (2 severe), holding steady. Half are fixed within 2 days." in printed
 
 
 def test_what_a_source_does_not_tell_is_not_zero(config):
