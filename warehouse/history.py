@@ -105,6 +105,7 @@ class TimeLog:
     """An undated log of failure times."""
 
     times: NDArray[np.float64]
+    end: float | None = None  # where it says that testing went on after the last failure
 
 
 @dataclass(frozen=True)
@@ -117,4 +118,14 @@ class CountLog:
     activities: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)  # its further numeric columns
 
 
-History = IssueHistory | TimeLog | CountLog
+@dataclass(frozen=True)
+class DatedCounts:
+    """Failures per day, week or month."""
+
+    bounds: NDArray[np.datetime64]  # local midnights, in UTC and microseconds: each period's start, then the last's end
+    counts: NDArray[np.float64]
+    vouched_until: datetime  # the end of the last period that was over when the file was written
+    opens_with_total: bool = False  # the first count is a running total, which may include earlier periods
+
+
+History = IssueHistory | TimeLog | CountLog | DatedCounts

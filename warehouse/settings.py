@@ -103,7 +103,15 @@ def _as_text(value: Any) -> Any:
 Names = OneOrMany[Annotated[str, BeforeValidator(_as_text)]]
 
 
-_LOG_KEYS = ("failure_time", "time_between_failures", "period_end", "failures", "effort")
+_LOG_KEYS = (
+    "failure_time",
+    "time_between_failures",
+    "period_end",
+    "failures",
+    "effort",
+    "cumulative_failures",
+    "period_length",
+)
 # The order is that of `read_with`, which is stored: there the project has always followed the other fields.
 _FIELD_KEYS = sorted((field.key for field in ISSUE_FIELDS), key="project".__eq__)
 _KEYS: dict[str, Any] = dict.fromkeys(("id", "created", "updated", *_FIELD_KEYS, *_LOG_KEYS), (str | None, None))

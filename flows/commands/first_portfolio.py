@@ -16,6 +16,7 @@ from flows.commands.reading_options import SIGN_IN, SignIn, checked_settings
 from flows.terminal.inspection import figures
 from warehouse.errors import ExportError, UserError
 from warehouse.exports.fields.words import counted, tidy
+from warehouse.history import DatedCounts
 from warehouse.issues.doubts import tally
 from warehouse.issues.judged import Judged, Survey
 from warehouse.issues.survey import survey
@@ -140,6 +141,8 @@ def _summary(found: Survey) -> str:
 
 
 def _hints(found: Survey) -> Iterator[tuple[str, Any, str]]:
+    if isinstance(found.content, DatedCounts):
+        return
     if not isinstance(found.content, Judged):
         yield "observed_until", figures(found)["observed_until"], "raise it if testing went on with no failure"
         return

@@ -1,6 +1,7 @@
 """What `srgm inspect` says about a project's exports."""
 
 from collections.abc import Iterator, Mapping
+from datetime import timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,7 +13,7 @@ from warehouse.exports.fields.instants import as_datetime
 from warehouse.exports.fields.words import counted, listed
 from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
-from warehouse.history import TimeLog
+from warehouse.history import DatedCounts, TimeLog
 from warehouse.issues.doubts import tally
 from warehouse.issues.judged import Judged, Survey
 from warehouse.settings import SourceSettings
@@ -51,6 +52,16 @@ def _issue_figures(judged: Judged, found: Survey) -> dict[str, Any]:
 
 
 def _log_figures(log: Log) -> dict[str, Any]:
+    if isinstance(log, DatedCounts):
+        first, last = (as_datetime(bound).isoformat() for bound in log.bounds.view("i8")[[0, -2]])
+        return {
+            "kind": "dated_counts",
+            "issues": len(log.counts),
+            "failures": int(log.counts.sum()),
+            "first_created": first,
+            "last_created": last,
+            "observed_until": log.vouched_until.isoformat(),
+        }
     times = log.times if isinstance(log, TimeLog) else log.period_ends
     return {
         "kind": "times" if isinstance(log, TimeLog) else "counts",
@@ -58,7 +69,7 @@ def _log_figures(log: Log) -> dict[str, Any]:
         "failures": len(times) if isinstance(log, TimeLog) else int(log.counts.sum()),
         "first_created": None,
         "last_created": None,
-        "observed_until": float(times[-1]) if len(times) else None,
+        "observed_until": (isinstance(log, TimeLog) and log.end) or (float(times[-1]) if len(times) else None),
     }
 
 
@@ -69,6 +80,8 @@ def print_inspection(found: Survey, settings: SourceSettings) -> None:
     shown = figures(found)
     if isinstance(found.content, Judged):
         blocks.append(list(_issue_lines(found.content, shown, ZoneInfo(settings.timezone))))
+    elif isinstance(found.content, DatedCounts):
+        blocks.append([("Failures", _dated_counts_line(found.content, ZoneInfo(settings.timezone)))])
     else:
         periods = f" in {counted(shown['issues'], 'period')}" if shown["kind"] == "counts" else ""
         end = f", until {shown['observed_until']:.10g} in the log's own unit" if shown["issues"] else ""
@@ -84,6 +97,16 @@ def print_inspection(found: Survey, settings: SourceSettings) -> None:
     with out.capture() as captured:
         out.print(grid)
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))  # a grid pads every line to the longest
+
+
+def _dated_counts_line(counts: DatedCounts, zone: ZoneInfo) -> str:
+    start, end = (as_datetime(bound) for bound in counts.bounds.view("i8")[[0, -1]])
+    first, last = start.astimezone(zone), counts.vouched_until.astimezone(zone) - timedelta(days=1)
+    unfinished = ". Later periods were not over when the file was written" if counts.vouched_until < end else ""
+    return (
+        f"{counts.counts.sum():,.0f} in {counted(len(counts.counts), 'period')}, observed from {first.day} "
+        f"{first:%b %Y} to {last.day} {last:%b %Y}{unfinished}"
+    )
 
 
 def _file_lines(name: str, export: Export) -> Iterator[Line]:

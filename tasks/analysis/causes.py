@@ -53,6 +53,8 @@ class Causes:
 
     def between(self, start: int, end: int) -> slice:
         """The failures of those days. The very last may lie on the end of observation."""
+        if self._series.times is None and (daily := self._series.daily):  # dated counts
+            return slice(int(daily.counts[:start].sum()), int(daily.counts[:end].sum()))
         first, stop = self._times.searchsorted([start, end]).tolist()
         return slice(first, len(self._times) if end >= self._series.data.end else stop)
 

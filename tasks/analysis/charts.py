@@ -54,14 +54,13 @@ def draw_charts(series: Series, comparison: Comparison | None, settings: Analysi
 
 
 def _daily_charts(series: Series, daily: FailureCounts, settings: AnalysisSettings) -> Iterator[Drawn]:
-    assert series.times is not None and series.history is not None
     times = series.times if series.resolution < COARSE_CLOCK else None
     partial, sensitivity = daily.end % 1 > 0, _daily_sensitivity(series, settings)
     rate = rate_chart(daily, window=WEEK, partial=partial, times=times, sensitivity=sensitivity, settled=series.settled)
     yield Drawn(series, "rate", None, rate)
     if rise := rise_chart(daily, rate, times=times, sensitivity=sensitivity):
         yield Drawn(series, "rise", None, rise)
-    if len(rate) and series.release == WHOLE_PROJECT:
+    if len(rate) and series.release == WHOLE_PROJECT and series.history and series.times is not None:
         severe = severe_failures(series.history, settings.severe)[series.rows]
         if severe.any():
             days = np.minimum(series.times.times[severe].astype(int), len(daily.counts) - 1)

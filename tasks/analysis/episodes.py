@@ -34,6 +34,8 @@ def gather_evidence(series: Series, charts: Sequence[Drawn]) -> Evidence:
     episodes = tuple(map(gatherer.marked_if_late, found))
     end = gatherer.zero + float(np.ceil(series.data.end))
     silence = next((each.chart.silence for each in charts if isinstance(each.chart, RateChart)), None)
+    if series.daily is None:  # a week or month that has no row yet is not a silent one
+        silence = None
     if silence:
         limit = max(float(np.floor(silence.limit)), WEEK) + 1
         silence = replace(silence, start=gatherer.zero + silence.start, limit=limit)
@@ -94,7 +96,7 @@ class _Gatherer:
         chart = drawn.chart
         if drawn.name == "mean_value":  # a gap that is still open can only grow
             yield from self._runs(drawn, "surge", chart.surges, chart.complete | (chart.values >= chart.lcl))
-        elif drawn.name == "severe" or self.series.origin is None:
+        elif drawn.name == "severe" or self.series.daily is None:
             yield from self._runs(drawn, TOO_FAST[drawn.name], chart.surges, chart.complete)
         yield from self._runs(drawn, "lull", chart.lulls, chart.complete)
 
@@ -130,7 +132,12 @@ class _Gatherer:
                 over=float(ends[calm[after]]) if after < len(calm) else None,
                 first=first,
                 worst=worst,
+                pause=self._pause(worst),
             )
+
+    def _pause(self, point: Point) -> int:
+        """Of counts by week or month, only the next period's row can tell, and that may come a period late."""
+        return 2 * round(point.span) if self.series.origin and self.series.daily is None else WEEK
 
     def _ends(self, drawn: Drawn) -> Floats:
         return self.zero + drawn.days + 1 if self.series.origin else drawn.chart.ends
@@ -164,15 +171,17 @@ class _Gatherer:
         return replace(self._naming(point, rows), concentration=self.causes.holder(rows, point.cl, drawn.among))
 
     def _rise_point(self, drawn: Drawn, rise: Worsening, day: int) -> Point:
+        point = self._point(drawn, day - int(drawn.chart.points[0]))
+        point = replace(point, climb=self._climb(rise.since, day, rise.before))
+        if self.series.issue_ids is None:
+            return point
         rows = self.causes.rows(rise.since, day)
-        return replace(
-            self._naming(self._point(drawn, day - int(drawn.chart.points[0])), rows),
-            climb=self._climb(rise.since, day, rise.before),
-            concentration=self.causes.holder(rows, rise.before * (day - rise.since)),
-        )
+        holder = self.causes.holder(rows, rise.before * (day - rise.since))
+        return replace(self._naming(point, rows), concentration=holder)
 
     def _climb(self, since: int, day: int, daily_before: float) -> Climb:
-        return Climb(self.zero + since, self.zero + day, len(self.causes.rows(since, day)), WEEK * daily_before)
+        span = self.causes.between(since, day)
+        return Climb(self.zero + since, self.zero + day, span.stop - span.start, WEEK * daily_before)
 
     def _went_on(self, rise: RiseChart, surge: Worsening) -> Climb | None:
         """The weeks after the surge's own must be high by themselves."""

@@ -31,7 +31,8 @@ def forecast_series(series: Series, settings: AnalysisSettings) -> Forecast | No
         return forecast(data, planned_effort=planned)
     # A bucket such as Backlog never ships, and so does not fade as a release does.
     kind: Kind = "release" if series.life else "project"
-    return forecast(series.times or data, kind, new_year=1 - series.origin.timetuple().tm_yday, lineage=series.lineage)
+    finest = series.times or series.daily or data
+    return forecast(finest, kind, new_year=1 - series.origin.timetuple().tm_yday, lineage=series.lineage)
 
 
 def horizons_of(series: Series) -> list[float]:

@@ -18,7 +18,7 @@ from tasks.analysis.versions import is_bucket
 from tasks.settings.analysis import SeriesSettings
 from tasks.wording.dates import Clock
 from warehouse.errors import UserError
-from warehouse.history import CountLog, History, IssueHistory, TimeLog
+from warehouse.history import CountLog, DatedCounts, History, IssueHistory, TimeLog
 
 WHOLE_PROJECT = "all"
 LONGEST_DAILY_FIT = 365  # days; longer histories are fitted as weekly counts
@@ -33,7 +33,7 @@ class Series:
     data: FailureTimes | FailureCounts  # what the models are fitted to
     times: FailureTimes | None = None  # each failure's time, where the source has them
     # The rest is for dated sources, whose unit is the calendar day of the project's time zone.
-    daily: FailureCounts | None = None  # the last day may be partial
+    daily: FailureCounts | None = None  # the last day may be partial. None for counts by week or month
     origin: datetime | None = None  # time 0: a local midnight
     issue_ids: NDArray[np.object_] | None = None  # in the order of `times`
     resolution: float = 0.0  # one tick of the source's clock; 0 where it is unknown
@@ -138,13 +138,34 @@ def build_series(
     if isinstance(history, IssueHistory):
         assert isinstance(end, datetime)
         return _dated(history, settings, zone, end, today or end.astimezone(zone).date())
+    if isinstance(history, DatedCounts):
+        assert isinstance(end, datetime)
+        return _dated_counts(history, settings, zone, min(end, history.vouched_until))
     assert not isinstance(end, datetime)
     return [_undated(history, settings.start if isinstance(settings.start, float) else 0.0, end)]
 
 
+def _dated_counts(history: DatedCounts, settings: SeriesSettings, zone: ZoneInfo, end: datetime) -> list[Series]:
+    """A period cannot be split, so only those that lie wholly between the start and the end are seen."""
+    bounds = pd.DatetimeIndex(history.bounds, tz=UTC)
+    days = bounds.tz_convert(zone).tz_localize(None).to_numpy().astype("M8[D]")
+    seen = np.asarray(bounds[1:] <= end)
+    if isinstance(settings.start, date):
+        seen = seen & (days[:-1] >= np.datetime64(settings.start))
+    if not history.counts[seen].any():
+        return []
+    first = days[:-1][seen][0]
+    data = FailureCounts((days[1:][seen] - first).astype(float), history.counts[seen])
+    daily = data if data.end == len(data.counts) else None
+    if daily and data.end > LONGEST_DAILY_FIT:
+        weeks = np.arange(0, len(data.counts), 7)
+        data = FailureCounts(np.minimum(weeks + 7, data.end), np.add.reduceat(data.counts, weeks))
+    return [Series(WHOLE_PROJECT, data, None, daily, datetime.combine(first.item(), time(), zone), resolution=1)]
+
+
 def _undated(log: TimeLog | CountLog, start: float, end: float | None) -> Series:
     if isinstance(log, TimeLog):
-        times = _since(FailureTimes(log.times if end is None else log.times[log.times <= end], end), start)
+        times = _since(FailureTimes(log.times if end is None else log.times[log.times <= end], end or log.end), start)
         return Series(WHOLE_PROJECT, times, times, log_start=start)
     whole = _periods_until(log, end)
     periods, data = len(whole.counts), _since(whole, start)

@@ -8,7 +8,7 @@ from tasks.analysis.ledger import Closings, closings_of
 from tasks.analysis.series import Series, build_series, end_of_observation, present_day
 from tasks.settings.portfolio import Project
 from tasks.settings.secrets import prefect_secret
-from warehouse.history import History, IssueHistory
+from warehouse.history import DatedCounts, History, IssueHistory
 from warehouse.issues.survey import survey
 
 
@@ -28,7 +28,7 @@ def read_project(project: Project, home: Path, as_of: date | None = None) -> Rea
     end = end_of_observation(
         project,
         project.zone,
-        vouched_until=history.vouched_until if isinstance(history, IssueHistory) else None,
+        vouched_until=history.vouched_until if isinstance(history, IssueHistory | DatedCounts) else None,
         written_at=found.written_at,
         now=now,
         as_of=as_of,

@@ -118,6 +118,8 @@ def _coded(cells: Cells, key: str) -> Coded:
 
 def _described(cells: Cells, field: IssueField) -> Coded:
     column = _coded(cells, field.key)
+    if field.key == "type" and cells.layout.all_bugs:
+        return column.map(lambda _: None)
     if field.key == "resolution":
         return column.map(lambda text: "" if fold(text) in UNRESOLVED else _name(text))
     if field.key == "release":
@@ -219,6 +221,19 @@ def _ids(cells: Cells, dates: Dates, project: Coded) -> pa.Array:
     if not (unnamed := lengths == 0).any():
         return ids
     return pc.replace_with_mask(ids, unnamed, _made_ids(dates.written[unnamed], project[unnamed]))
+
+
+def with_likely_id(cells: Cells) -> Cells:
+    """A column that looked like the id is one if every row has a value, and no value has two creation times."""
+    if "likely_id" not in cells.columns:
+        return cells
+    columns, positions = dict(cells.columns), dict(cells.layout.positions)
+    ids, place = pc.utf8_trim_whitespace(columns.pop("likely_id").fill_null("")), positions.pop("likely_id")
+    pairs = pc.binary_join_element_wise(ids, columns["created"], ITEM_BREAK)
+    lengths = pc.binary_length(ids).to_numpy()
+    if ((lengths > 0) & (lengths <= LONGEST_NAME)).all() and len(ids.unique()) == len(pairs.unique()):
+        columns, positions = {"id": ids} | columns, {"id": place} | positions
+    return replace(cells, columns=columns, layout=replace(cells.layout, positions=positions))
 
 
 def plain_id(text: str) -> str:

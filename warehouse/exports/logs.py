@@ -1,80 +1,105 @@
 """Undated test logs: failure times, times between failures, or counts for each period."""
 
-import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-from numpy.typing import NDArray
+import pyarrow as pa
 
 from warehouse.errors import ExportError
 from warehouse.exports.fields.cells import Cells
-from warehouse.exports.fields.words import quoted
-from warehouse.history import CountLog, TimeLog
+from warehouse.exports.fields.layout import COUNTS, plain_name
+from warehouse.exports.fields.numbers import FEWEST_TO_DOUBT, NUMBERS, Floats, number_texts, read_counts, read_numbers
+from warehouse.exports.fields.periods import ordinal
+from warehouse.exports.fields.vocabulary import LOG_HEADERS
+from warehouse.history import CountLog, DatedCounts, TimeLog
+from warehouse.settings import Columns
 
-Floats = NDArray[np.float64]
-Log = TimeLog | CountLog
+Log = TimeLog | CountLog | DatedCounts
 
-MOST_IN_A_PERIOD = 10**9
 MOST_ACTIVITIES = 12
-FEWEST_TO_DOUBT = 8  # periods; fewer may well rise throughout
-# By decimal mark; the other one groups thousands.
-_NUMBERS = {
-    mark: re.compile(
-        rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|\d+|(?=\{mark}\d))(?:\{mark}\d*)?(?:[eE][-+]?\d+)?"
-    )
-    for mark, group in (".,", ",.")
-}
 
 
-def read_log(cells: Cells) -> tuple[Log, tuple[str, ...]]:
+def read_log(cells: Cells, chosen: Columns) -> tuple[TimeLog | CountLog, tuple[str, ...]]:
     """The log, and the doubts about it."""
-    log, doubts = _read_failures(cells), list[str]()
-    if isinstance(log, CountLog):
-        log = replace(log, activities=_activities(cells, log, doubts))
-    return log, (*_doubt_log(log), *doubts)
+    doubts = [] if len(cells.numbers) else ["The log has no rows."]
+    log = _read_periods(cells, chosen, doubts) if str(cells.layout.anchor).startswith("period") else _read_times(cells)
+    return log, tuple(doubts)
 
 
-def _read_failures(cells: Cells) -> Log:
-    anchor = str(cells.layout.anchor)
-    values = _numbers(cells, anchor)
-    if anchor != "period_end" and "failures" in cells.columns:
+def _read_times(cells: Cells) -> TimeLog:
+    values = read_numbers(cells, str(cells.layout.anchor))
+    if "failures" in cells.columns:
         _check_one_each(cells)
-    if anchor == "time_between_failures":
+    if cells.layout.anchor == "time_between_failures":
         return TimeLog(np.cumsum(values))
     steps = np.diff(values, prepend=0)
-    if anchor == "failure_time":
-        if (steps < 0).any() and (steps[1:] > 0).any():  # newest first is fine
-            raise cells.fault(
-                int((steps < 0).argmax()),
-                "the failure time is before the one above it. Sort the rows, or, if these are the times between "
-                "failures, name the column time_between_failures.",
-            )
-        return TimeLog(np.sort(values))
-    if (steps <= 0).any():
-        raise cells.fault(int((steps <= 0).argmax()), "each period must end after the one above it, and after 0.")
-    counts = _numbers(cells, "failures")
-    if (wrong := (counts % 1 != 0) | (counts > MOST_IN_A_PERIOD)).any():
-        raise cells.fault(int(wrong.argmax()), f"failures must be a whole number, at most {MOST_IN_A_PERIOD:,}.")
+    if (steps < 0).any() and (steps[1:] > 0).any():  # newest first is fine
+        raise cells.fault(
+            int((steps < 0).argmax()),
+            "the failure time is before the one above it. Sort the rows, or, if these are the times between "
+            "failures, name the column time_between_failures.",
+        )
+    return TimeLog(np.sort(values))
+
+
+def _read_periods(cells: Cells, chosen: Columns, doubts: list[str]) -> TimeLog | CountLog:
+    layout, rows = cells.layout, np.arange(len(cells.numbers))
+    # Under its own names, or those of SFRAT, a log has always been taken at its word.
+    plain = layout.anchor == "period_end" and (
+        chosen.period_end or plain_name(layout.name_of("period_end")) in LOG_HEADERS["period_end"]
+    )
+    counts, as_totals = np.zeros(len(rows)), False
+    if cells.columns.keys() & COUNTS:
+        counts, as_totals = read_counts(cells, rows, chosen, doubts, may_guess=not plain)
+    ends = _period_ends(cells, counts, renumber=not plain)
+    steps = np.diff(ends, prepend=0)
+    ties = as_totals or layout.anchor == "period_length"
+    if (wrong := (steps < 0) if ties and steps.any() else (steps <= 0)).any():
+        raise cells.fault(int(wrong.argmax()), "each period must end after the one above it, and after 0.")
+    at_end = read_numbers(cells, "failed_at_end") if "failed_at_end" in cells.columns else np.zeros(len(rows))
+    if (wrong := ~np.isin(at_end, (0, 1))).any():
+        raise cells.fault(int(wrong.argmax()), f"{layout.name_of('failed_at_end')!r} must be 1 for a failure, or 0.")
+    if at_end.any() and not counts.any():
+        return TimeLog(ends[at_end == 1], None if at_end[-1] else float(ends[-1]))
+    if as_totals and len(rows) and (counts == 1).all():  # the total only numbers the failures
+        return TimeLog(ends)
+    periods = np.maximum(np.cumsum(steps > 0) - 1, 0)  # a row of no length belongs to its neighbour
+
+    def summed(values: Floats) -> Floats:
+        return np.asarray(np.bincount(periods, values), float)
+
     has_effort = "effort" in cells.columns and any(cells.columns["effort"].to_pylist())
-    return CountLog(values, counts, _numbers(cells, "effort") if has_effort else None)
+    effort = summed(read_numbers(cells, "effort")) if has_effort else None
+    activities = _activities(cells, (ends, counts, counts.cumsum()), doubts)
+    return CountLog(ends[steps > 0], summed(counts + at_end), effort, {n: summed(a) for n, a in activities.items()})
 
 
-def _activities(cells: Cells, log: CountLog, doubts: list[str]) -> dict[str, Floats]:
+def _period_ends(cells: Cells, counts: Floats, renumber: bool) -> Floats:
+    if cells.layout.anchor == "period_length":
+        return np.cumsum(read_numbers(cells, "period_length"))
+    numbers = pa.array([ordinal(text) or text for text in number_texts(cells, "period_end")], pa.string())
+    ends = read_numbers(replace(cells, columns={"period_end": numbers}), "period_end")
+    steps = np.diff(ends)
+    if renumber and len(steps) and steps[0] > 0 and (steps == steps[0]).all() and (ends[0] or counts[0]):
+        return np.asarray(steps[0] * np.arange(1, len(ends) + 1))  # week 37 is as long as week 38
+    return ends
+
+
+def _activities(cells: Cells, known: Sequence[Floats], doubts: list[str]) -> dict[str, Floats]:
     """Each further column of numbers is a measure of the test activity in its period. Text is not kept."""
     found = {}
     for field in cells.layout.others:
-        name, texts = cells.layout.name_of(field), _texts(cells, field)
-        if 2 * sum(any(number.fullmatch(text) for number in _NUMBERS.values()) for text in texts) <= len(texts):
+        name, texts = cells.layout.name_of(field), number_texts(cells, field)
+        if 2 * sum(any(number.fullmatch(text) for number in NUMBERS.values()) for text in texts) <= len(texts):
             continue
         try:
-            values = _numbers(cells, field)
+            values = read_numbers(cells, field)
         except ExportError as error:
             doubts.append(f"The column {name!r} was not read as test activity. In {str(error).replace(field, name)}")
             continue
-        if any(np.array_equal(values, known) for known in (log.period_ends, log.counts, log.counts.cumsum())):
+        if any(np.array_equal(values, each) for each in known):
             continue
         if len(values) >= FEWEST_TO_DOUBT and (np.diff(values) > 0).all():
             doubts.append(
@@ -88,19 +113,9 @@ def _activities(cells: Cells, log: CountLog, doubts: list[str]) -> dict[str, Flo
     return dict(islice(found.items(), MOST_ACTIVITIES))
 
 
-def _doubt_log(log: Log) -> tuple[str, ...]:
-    if not len(log.times if isinstance(log, TimeLog) else log.counts):
-        return ("The log has no rows.",)
-    if isinstance(log, CountLog) and len(log.counts) >= FEWEST_TO_DOUBT:
-        steps = np.diff(log.counts)
-        if (steps >= 0).all() and (steps > 0).sum() >= FEWEST_TO_DOUBT - 1:
-            return ("The counts never fall, so they may be running totals. Give each period's own failures.",)
-    return ()
-
-
 def _check_one_each(cells: Cells) -> None:
     """A count beside each time may number the rows. Any other would be lost."""
-    counts = _numbers(cells, "failures")
+    counts = read_numbers(cells, "failures")
     if (counts != 1).any() and (np.abs(np.diff(counts)) != 1).any():
         raise ExportError(
             f"it has a count, {cells.layout.name_of('failures')!r}, but a log of times has one row for each failure. "
@@ -108,53 +123,7 @@ def _check_one_each(cells: Cells) -> None:
         )
 
 
-def _texts(cells: Cells, field: str) -> list[str]:
-    return [unicodedata.normalize("NFKC", (text or "")[:99]).strip() for text in cells.columns[field].to_pylist()]
-
-
-def _numbers(cells: Cells, field: str) -> Floats:
-    texts = _texts(cells, field)
-    readings = {mark: _read(texts, mark) for mark in _NUMBERS}
-    values = min(readings.values(), key=lambda read: int(np.isnan(read).sum()))
-    if (wrong := ~np.isfinite(values) | (values < 0)).any():
-        text = texts[int(wrong.argmax())]
-        problem = f"{quoted(text)} in {field} is not a number of 0 or more" if text else f"{field} is empty"
-        dated = " A log has no dates: a table with a row for each failure does, in a column named created."
-        raise cells.fault(
-            int(wrong.argmax()), f"{problem}. Correct it.{dated * bool(re.search(r'[0-9][-/][0-9]', text))}"
-        )
-    point, comma = readings.values()
-    if np.isnan(point).any() or np.isnan(comma).any() or np.array_equal(point, comma):
-        return values
-    return _settled(cells, field, texts, point, comma)
-
-
-def _settled(cells: Cells, field: str, texts: Sequence[str], point: Floats, comma: Floats) -> Floats:
-    """Each mark has three digits after it, so 1,234 could be about one, or over a thousand."""
-    rising = field in ("failure_time", "period_end")
-    possible = [
-        read
-        for read in (point, comma)
-        if not (rising and (np.diff(read) < 0).any()) and not (field == "failures" and (read % 1).any())
-    ]
-    if len(possible) == 1:
-        return possible[0]
-    row = int((point != comma).argmax())
-    if "." in texts[row] and not any("semicolons" in remark for remark in cells.remarks):
-        return point
-    raise cells.fault(
-        row,
-        f"{quoted(texts[row])} in {field} is ambiguous: its mark may be a decimal one, or group thousands. "
-        "Write the numbers without thousands separators, and give one of them a fourth decimal.",
-    )
-
-
-def _read(texts: Sequence[str], mark: str) -> Floats:
-    plain = str.maketrans({",": None, ".": None, " ": None, "'": None} | {mark: "."})
-    return np.array([float(text.translate(plain)) if _NUMBERS[mark].fullmatch(text) else np.nan for text in texts])
-
-
-def merge_logs(logs: Sequence[tuple[str, Log]]) -> Log:
+def merge_logs(logs: Sequence[tuple[str, TimeLog | CountLog]]) -> TimeLog | CountLog:
     """Several files are parts or copies of one log, on one clock. For a period given twice, the later file wins."""
     times = [log.times for _, log in logs if isinstance(log, TimeLog)]
     counts = [log for _, log in logs if isinstance(log, CountLog)]
@@ -171,7 +140,8 @@ def merge_logs(logs: Sequence[tuple[str, Log]]) -> Log:
             if not np.array_equal(shared, part[: len(shared)]):
                 raise ExportError(f"{names} cover the same time but list different failures. Keep the right one.")
             merged = np.concatenate([merged, part[len(shared) :]])
-        return TimeLog(merged)
+        end = max((log.end or 0 for _, log in logs if isinstance(log, TimeLog)), default=0)
+        return TimeLog(merged, end if end > merged.max(initial=0) else None)
     ends = np.concatenate([log.period_ends for log in reversed(counts)])
     period_ends, latest = np.unique(ends, return_index=True)
     if any((np.diff(np.searchsorted(period_ends, log.period_ends)) != 1).any() for log in counts):

@@ -1,29 +1,36 @@
 """One export, whatever its form. The form is told from the content, never from the file's name."""
 
-import gzip
 import re
-import tempfile
-import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from warehouse.errors import ExportError
+from warehouse.exports.counts import read_dated_counts
 from warehouse.exports.fields.cells import Cells
 from warehouse.exports.fields.dates import read_dates
-from warehouse.exports.fields.layout import Layout
-from warehouse.exports.fields.limits import LARGEST_FILE, in_units, release_memory
+from warehouse.exports.fields.layout import Layout, NoExportError
+from warehouse.exports.fields.limits import check_size as check_size
+from warehouse.exports.fields.limits import release_memory
+from warehouse.exports.forms.archives import container_form, gunzipped, read_archive
 from warehouse.exports.forms.delimited import read_delimited
 from warehouse.exports.forms.encodings import Encoding, detect_encoding
-from warehouse.exports.issues import DESCRIBING, Issues, read_issues
+from warehouse.exports.forms.printed_logs import read_printed_log
+from warehouse.exports.issues import DESCRIBING, Issues, read_issues, with_likely_id
 from warehouse.exports.logs import Log, read_log
 from warehouse.history import CountLog, ShipDate
 from warehouse.settings import Columns, SourceSettings
 
+_HEAD = 2**14  # bytes that tell the form
 _PREAMBLE = re.compile(r"(?:[\s\ufeff]+|//[^\r\n]*|```\w*|This XML file does not appear[^<]*)*")
 _JSON = re.compile(r"""\{\s*(["}]|$)|\[\s*([\[{\]]|$)""")
-_WEB_PAGE = re.compile(r"(?is)(?:<\?xml.*?>|<!--.*?-->|\s)*+<(?:!doctype\s+html|html|head|body|script|meta|form)\b")
+_WEB_PAGE = re.compile(
+    r"(?is)(?:<\?xml.*?>|<!--.*?-->|\s)*+<(?:!doctype\s+html|html|head|body|script|meta|form|table|style|div)\b"
+)
+_OF_A_SPREADSHEET = re.compile(r"issuetable|application/vnd\.ms-excel|schemas-microsoft-com:office")
+_BARE_TABLE = re.compile(r"(?is)(?!.*<(?:form|input|script|nav)\b).*<table\b")  # a site's page has only some issues
 
 
 @dataclass(frozen=True)
@@ -44,12 +51,11 @@ class Export:
 def read_export(path: Path, name: str, settings: SourceSettings) -> Export:
     """Any fault is an ExportError that begins with `name`."""
     try:
-        with _unpacked(path) as plain:
-            form, encoding, cells = _read_cells(plain, settings.encoding, settings.columns)
-        export = _export(form if plain == path else f"gzipped {form}", encoding, cells, settings)
-        del cells
+        check_size(path.stat().st_size)
+        with gunzipped(path) as plain:
+            export = _read_plain(plain, settings)
         release_memory(export.rows)
-        return export
+        return export if plain == path else replace(export, form=f"gzipped {export.form}")
     except OSError as error:
         raise unreadable(name, error) from None
     except ExportError as error:
@@ -61,58 +67,40 @@ def unreadable(name: str, error: OSError) -> ExportError:
     return ExportError(f"{name}: it cannot be opened ({error.strerror}). Check the path and the file's permissions.")
 
 
-def check_size(size: int) -> None:
-    if size > LARGEST_FILE:
-        raise ExportError(
-            f"it is over the limit of {in_units(LARGEST_FILE)}, unpacked. Export fewer fields, or split it into parts."
-        )
-
-
-@contextmanager
-def _unpacked(path: Path) -> Iterator[Path]:
-    check_size(path.stat().st_size)
+def _read_plain(path: Path, settings: SourceSettings, *, in_archive: bool = False) -> Export:
     with path.open("rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    if not packed:
-        yield path
-        return
-    with tempfile.TemporaryDirectory(prefix="srgm-") as folder:
-        plain = Path(folder, "export")
-        try:
-            with gzip.open(path) as source, plain.open("wb") as target:
-                while chunk := source.read(2**20):
-                    target.write(chunk)
-                    check_size(target.tell())
-                    if target.tell() > max(2**27, 500 * path.stat().st_size):
-                        raise ExportError("it unpacks to over 500 times its size, which no export does. Check it.")
-        except (EOFError, gzip.BadGzipFile, zlib.error):
-            raise ExportError("the gzip file is damaged or cut short. Export it again.") from None
-        yield plain
+        head = file.read(_HEAD)
+    container = container_form(path, head)
+    if container not in ("zip", "tar"):
+        return _export(*_read_cells(path, head, container, settings), settings)
+    if in_archive:
+        raise NoExportError("it is an archive inside an archive. Unpack it.")
+    member, export, doubts = read_archive(path, container, partial(_read_plain, settings=settings, in_archive=True))
+    return replace(export, form=f"{container} with {member}, {export.form}", warnings=(*doubts, *export.warnings))
 
 
-def _read_cells(path: Path, chosen_encoding: str | None, chosen: Columns) -> tuple[str, Encoding | None, Cells]:
-    with path.open("rb") as file:
-        head = file.read(2**14)
+def _read_cells(
+    path: Path, head: bytes, workbook: str | None, settings: SourceSettings
+) -> tuple[str, Encoding | None, Cells]:
+    chosen = settings.columns
+    if workbook:
+        from warehouse.exports.forms.workbooks import read_workbook
+
+        return workbook, None, read_workbook(path, workbook, chosen)
     if head.startswith(b"PAR1"):
         from warehouse.exports.forms.parquet_files import read_parquet
 
         return "Parquet", None, read_parquet(path, chosen)
-    if head.startswith(b"PK\x03\x04"):
-        from warehouse.exports.forms.workbooks import read_workbook
-
-        return "xlsx", None, read_workbook(path, chosen)
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ExportError("it is an old xls workbook, or one with a password. Save it as xlsx or CSV.")
-    encoding = detect_encoding(path, chosen_encoding)
+    encoding = detect_encoding(path, settings.encoding)
     text = _PREAMBLE.sub("", head.decode(encoding.name, "replace"), count=1)
-    if not text and len(head) < 2**14:
-        raise ExportError("the file is empty, as a failed export leaves it. Export it again.")
-    if _WEB_PAGE.match(text):
-        if re.search("issuetable|application/vnd.ms-excel|schemas-microsoft-com:office", text):
-            raise ExportError("it is a web page with a table, as Jira's HTML and Excel exports are. Export it as CSV.")
-        login = re.search(r"(?i)log.?(in|on)\b|sign.?in\b|password|saml|oauth", text)
-        what = "a login page" if login else "a web page, perhaps a login page,"
-        raise ExportError(f"it is {what} in place of the export. Check the address, and sign in or renew the token.")
+    if not text and len(head) < _HEAD:
+        raise NoExportError("the file is empty, as a failed export leaves it. Export it again.")
+    if _WEB_PAGE.match(text) or (text.startswith("<") and "office:spreadsheet" in text):
+        return (
+            "HTML" if _WEB_PAGE.match(text) else "XML spreadsheet",
+            encoding,
+            _read_page(path, text, encoding, chosen),
+        )
     if re.match(r"<[?!]|<[\w:]+[\s>]", text):
         from warehouse.exports.forms.xml_documents import read_xml
 
@@ -120,10 +108,29 @@ def _read_cells(path: Path, chosen_encoding: str | None, chosen: Columns) -> tup
     if _JSON.match(text):
         return "JSON", *_read_json(path, encoding, chosen)
     if text.startswith("%PDF") or len(re.findall("[\x00-\x08\x0e-\x19]", text[:2000])) > 100:
-        raise ExportError(
-            "it is not text, xlsx or Parquet. Export the issues as CSV, or set `encoding:` if it is text."
+        raise NoExportError(
+            "it is not text, a workbook, an archive or Parquet. Export the issues as CSV, or set `encoding:` if it "
+            "is text."
         )
-    return "CSV", encoding, read_delimited(path, encoding.name, chosen)
+    try:
+        return "CSV", encoding, read_delimited(path, encoding.name, chosen)
+    except NoExportError:
+        if cells := read_printed_log(path, encoding.name, chosen):
+            return "text", encoding, cells
+        raise
+
+
+def _read_page(path: Path, text: str, encoding: Encoding, chosen: Columns) -> Cells:
+    from warehouse.exports.forms.markup_tables import read_markup_tables
+
+    if _OF_A_SPREADSHEET.search(text):
+        return read_markup_tables(path, encoding.name, chosen)
+    if _BARE_TABLE.match(text):
+        with suppress(NoExportError):
+            return read_markup_tables(path, encoding.name, chosen)
+    login = re.search(r"(?i)log.?(in|on)\b|sign.?in\b|password|saml|oauth", text)
+    what = "a login page" if login else "a web page, perhaps a login or an HTML error page,"
+    raise NoExportError(f"it is {what} in place of the export. Check the address, and sign in or renew the token.")
 
 
 def _read_json(path: Path, encoding: Encoding, chosen: Columns) -> tuple[Encoding, Cells]:
@@ -138,27 +145,27 @@ def _read_json(path: Path, encoding: Encoding, chosen: Columns) -> tuple[Encodin
         for name in ("cp932", "gb18030"):
             with suppress(ExportError):
                 return Encoding(name, guessed=True), read_json(path, name, chosen)
-        raise ExportError(f"{error} It is not UTF-8: try `encoding:`.") from None
+        raise type(error)(f"{error} It is not UTF-8: try `encoding:`.") from None
 
 
 def _export(form: str, encoding: Encoding | None, cells: Cells, settings: SourceSettings) -> Export:
+    cells = with_likely_id(cells)
     layout, rows = cells.layout, len(cells.numbers)
-    remarks = (*([f"The encoding is {encoding.name.removesuffix('-sig')}."] if encoding else []), *cells.remarks)
+    remarks: tuple[str, ...] = (f"The encoding is {encoding.name.removesuffix('-sig')}.",) if encoding else ()
+    remarks, doubted = (*remarks, *cells.remarks, *layout.remarks), (*cells.warnings, *layout.warnings)
+    if layout.anchor == "period":
+        counts, said, doubts = read_dated_counts(cells, settings)
+        return Export(counts, form, layout, rows, remarks=(*remarks, said), warnings=(*doubted, *doubts))
     if layout.anchor != "created":
-        log, doubts = read_log(cells)
+        log, doubts = read_log(cells, settings.columns)
         if isinstance(log, CountLog) and log.activities:
             remarks += (f"Read as test activity: {', '.join(log.activities)}.",)
-        return Export(log, form, layout, rows, remarks=remarks, warnings=(*cells.warnings, *doubts))
-    if "failures" in layout.positions and "id" not in layout.positions:
-        raise ExportError(
-            f"it has dates and a count, {layout.name_of('failures')!r}, but a dated export has one row for each issue. "
-            "Number the periods in a column named period_end, or ignore the count with `columns: {failures: ''}`."
-        )
+        return Export(log, form, layout, rows, remarks=remarks, warnings=(*doubted, *doubts))
     dates = read_dates(cells, settings)
     issues, pull_requests = read_issues(cells, dates)
     if not dates.zoned:
         remarks += (f"Times carry no zone, and were read as {settings.timezone}.",)
-    warnings = (*cells.warnings, *dates.warnings, *_doubts_on_letters(issues, encoding))
+    warnings = (*doubted, *dates.warnings, *_doubts_on_letters(issues, encoding))
     if not layout.positions.keys() & {"type", "labels"}:
         remarks += ("It has no types or labels.",)
     return Export(

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from warehouse.coded import Coded
 from warehouse.exports.fields.instants import DAY, Instants, to_wall_clock
 from warehouse.exports.fields.trackers import MOVED
-from warehouse.exports.fields.vocabulary import BUG_TYPES, DISMISSED, UNRESOLVED
+from warehouse.exports.fields.vocabulary import BUG_TYPES, DISMISSED, UNRESOLVED, WISHES
 from warehouse.exports.fields.words import fold, unaccented
 from warehouse.exports.issues import Issues, in_the_future, plain_id
 from warehouse.settings import FailureRule
@@ -30,7 +30,7 @@ FILTERS = (
     ("severities", "severity", "severity"),
     ("resolutions", "resolution", "resolution"),
 )
-SILENT_TYPES = ("issue", "incident")  # all that GitLab has for a bug
+SILENT_TYPES = ("issue", "incident", "issues", "tickets")  # GitLab's types, and what SourceForge calls a new tracker
 _LABEL_PREFIX = re.compile(r".*[:/]|^\W*(?:status|state|resolution|resolved|closed(?:.as)?|r|s)[\W_]+")
 
 
@@ -112,9 +112,7 @@ def _keep_bugs(issues: Issues, verdicts: _Verdicts) -> None:
         undecided &= labels.where(lambda own: own is None)
     if present - silent:
         verdicts.by_value(types, lambda name: name == "" and "no type", undecided)
-    verdicts.by_value(
-        issues["severity"], lambda name: name and fold(name) == "enhancement" and f"severity {name}", undecided
-    )
+    verdicts.by_value(issues["severity"], lambda name: name and fold(name) in WISHES and f"severity {name}", undecided)
 
 
 @lru_cache(maxsize=2**12)

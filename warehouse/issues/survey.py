@@ -8,11 +8,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from warehouse.errors import ExportError
+from warehouse.exports.counts import merge_counts, vouched
 from warehouse.exports.fields.instants import as_datetime
 from warehouse.exports.fields.words import listed
 from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log, merge_logs
 from warehouse.exports.reading import Export
+from warehouse.history import CountLog, DatedCounts, TimeLog
 from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
 from warehouse.issues.judged import Judged, Survey
 from warehouse.issues.merging import merge
@@ -31,8 +33,9 @@ def survey(settings: SourceSettings, home: Path, secrets: SecretReader | None = 
     with source_files(settings, home, secrets, Hosts()) as files:
         exports = [(file.name, file.read(settings)) for file in files]
     extents = [Extent.of(export, name if len(files) > 1 else None) for name, export in exports]
-    content: Judged | Log | None = only_logs(exports)
-    warnings = tuple(warning for extent in extents for warning in extent.warnings)
+    content: Judged | Log | None
+    content, doubts = only_logs(exports, settings, written_at(files))
+    warnings = (*(warning for extent in extents for warning in extent.warnings), *doubts)
     if content is None:
         parts = [issues_of(export).labelled(export=name, export_hash=name) for name, export in exports]
         content = merge_and_judge(parts, extents, settings, written_at(files))
@@ -50,17 +53,25 @@ def issues_of(export: Export) -> Issues:
     return export.content
 
 
-def only_logs(exports: Sequence[tuple[str, Export]]) -> Log | None:
-    """The one log that these files form, or None if they hold issues."""
-    logs = [(name, export.content) for name, export in exports if not isinstance(export.content, Issues)]
+def only_logs(
+    exports: Sequence[tuple[str, Export]], settings: SourceSettings, written: datetime
+) -> tuple[Log | None, tuple[str, ...]]:
+    """The one log or table of counts that these files form, and the doubts about it. None if they hold issues."""
+    counts = [(name, export.content) for name, export in exports if isinstance(export.content, DatedCounts)]
+    logs = [(name, export.content) for name, export in exports if isinstance(export.content, TimeLog | CountLog)]
+    if 0 < len(counts) < len(exports):
+        raise ExportError(f"{counts[0][0]} has dated counts, and other files do not. Give it a project of its own.")
+    if counts:
+        merged, doubts = merge_counts(counts)
+        return vouched(merged, written, ZoneInfo(settings.timezone)), doubts
     if 0 < len(logs) < len(exports):
         raise ExportError(f"{logs[0][0]} is an undated log, and other files have dates. Give it a project of its own.")
-    if len(logs) > 1 and any(export.layout.anchor == "time_between_failures" for _, export in exports):
+    if len(logs) > 1 and any(each.layout.anchor in ("time_between_failures", "period_length") for _, each in exports):
         raise ExportError(
-            f"{listed(name for name, _ in logs)}: times between failures do not say where each file begins. "
-            "Join them into one file."
+            f"{listed(name for name, _ in logs)}: times between failures, or lengths of periods, do not say where "
+            "each file begins. Join them into one file."
         )
-    return merge_logs(logs) if logs else None
+    return merge_logs(logs) if logs else None, ()
 
 
 def merge_and_judge(

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from warehouse.engine import Connection
 from warehouse.exports.fields.instants import as_instant
 from warehouse.exports.logs import Log
-from warehouse.history import TimeLog
+from warehouse.history import DatedCounts, TimeLog
 from warehouse.issues.judged import Judged
 from warehouse.issues.triage import Lateness
 from warehouse.store.event_rows import delete_events, insert_events
@@ -43,7 +43,10 @@ def summarised(before: Memory, memory: Memory, content: Judged | Log, written: d
             arrays += [array for array in (issues.resolved, issues.is_open) if array is not None]
         memory = replace(memory, last_resolved=pc.max(content.issues.particulars["resolved_at"]).value)
     elif isinstance(content, TimeLog):
-        failures, arrays = len(content.times), [content.times]
+        failures, arrays = len(content.times), [content.times, np.array([content.end] if content.end else [])]
+    elif isinstance(content, DatedCounts):
+        failures, vouched_until = int(content.counts.sum()), as_instant(content.vouched_until)
+        arrays = [content.bounds, content.counts, np.array([vouched_until])]
     else:
         failures = int(content.counts.sum())
         arrays = [content.period_ends, content.counts, *([] if content.effort is None else [content.effort])]

@@ -14,7 +14,7 @@ from warehouse.engine import Connection, literal
 from warehouse.exports.fields.instants import MISSING, Instants
 from warehouse.exports.issues import ATTRIBUTES, PARTICULARS, Issues
 from warehouse.exports.logs import Log
-from warehouse.history import CountLog, History, IssueHistory, TimeLog
+from warehouse.history import CountLog, DatedCounts, History, IssueHistory, TimeLog
 from warehouse.issues.dismissed import OUTCOMES, history_of
 from warehouse.issues.judged import Judged
 from warehouse.store.database import Store
@@ -38,7 +38,8 @@ def _coded(column: pa.ChunkedArray) -> Coded:
 
 def load_issues(store: Store, project: str, stored_at: int) -> Issues:
     names = ", ".join(f'"{name}"' for name in (*ATTRIBUTES, *PARTICULARS))
-    rows = store.query(f"select issue_id, created_at, updated_at, {names} from {_rows_of(project, stored_at)}")
+    where = f"{_rows_of(project, stored_at)} and failures is null"  # issues replace dated counts
+    rows = store.query(f"select issue_id, created_at, updated_at, {names} from {where}")
     return Issues(
         rows["issue_id"].combine_chunks(),
         _instants(rows["created_at"]),
@@ -54,22 +55,31 @@ def load_failures(store: Store, project: str, stored_at: int, vouched_until: dat
         names = ", ".join(IssueHistory.ATTRIBUTES)
         dismissed = f"has_resolved_times and regexp_matches(reason, '^({'|'.join(OUTCOMES)})')"
         rows = store.query(
-            f"select issue_id, created_at, resolved_at, reason, {names} from {where} and (is_failure or {dismissed})"
+            f"select issue_id, created_at, updated_at, failures, resolved_at, reason, {names} "
+            f"from {where} and (is_failure or failures is not null or {dismissed})"
         )
+        if rows["failures"].null_count < rows.num_rows:
+            return _dated_counts(rows.sort_by("created_at"), vouched_until)
         ids, resolved = rows["issue_id"].combine_chunks(), rows["resolved_at"].combine_chunks()
         attributes = {name: _coded(rows[name]) for name in IssueHistory.ATTRIBUTES}
         created, reasons = _instants(rows["created_at"]), _coded(rows["reason"])
         return history_of(ids, created, resolved, attributes, reasons, vouched_until)
     rows = store.query(
-        f"select failure_time, period_end, failures::double as failures, effort, activities from {where} "
+        f"select failure_time, period_end, failures::double as failures, effort, activities, is_failure from {where} "
         "order by failure_time, period_end"
     )
     if rows["period_end"].null_count == rows.num_rows:
-        return TimeLog(rows["failure_time"].to_numpy())
+        times, failed = rows["failure_time"].to_numpy(), rows["is_failure"].to_numpy()
+        return TimeLog(times[failed], None if failed.all() else float(times[-1]))
     effort = None if rows["effort"].null_count else rows["effort"].to_numpy()
     periods = [dict(each or ()) for each in rows["activities"].to_pylist()]
     activities = {name: np.array([period[name] for period in periods]) for name in periods[0]}
     return CountLog(rows["period_end"].to_numpy(), rows["failures"].to_numpy(), effort, activities)
+
+
+def _dated_counts(rows: pa.Table, vouched_until: datetime) -> DatedCounts:
+    bounds = np.append(_instants(rows["created_at"]), _instants(rows["updated_at"])[-1])
+    return DatedCounts(bounds.view("M8[us]"), rows["failures"].to_numpy().astype(float), vouched_until)
 
 
 def event_rows(content: Judged | Log) -> pa.Table:
@@ -87,7 +97,12 @@ def event_rows(content: Judged | Log) -> pa.Table:
                 columns[name] = column.to_arrow(EVENTS.schema.field(name).type)
         return pa.table(columns | {name: own for name, own in issues.particulars.items() if own.null_count < len(own)})
     if isinstance(content, TimeLog):
-        rows = pa.table({"failure_time": content.times, "is_failure": np.ones(len(content.times), bool)})
+        times = content.times if content.end is None else np.append(content.times, content.end)
+        rows = pa.table({"failure_time": times, "is_failure": np.arange(len(times)) < len(content.times)})
+    elif isinstance(content, DatedCounts):
+        starts, ends = (pa.array(bounds, _MOMENT) for bounds in (content.bounds[:-1], content.bounds[1:]))
+        counts = {"failures": content.counts, "is_failure": content.counts > 0}
+        rows = pa.table({"created_at": starts, "updated_at": ends, **counts})
     else:
         effort = {} if content.effort is None else {"effort": content.effort}
         counts = {"period_end": content.period_ends, "failures": content.counts, "is_failure": content.counts > 0}

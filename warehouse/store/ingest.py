@@ -15,13 +15,14 @@ import warehouse.exports
 import warehouse.issues
 import warehouse.sources.trackers
 from warehouse.errors import ExportError
+from warehouse.exports.counts import merge_counts
 from warehouse.exports.fields.instants import as_datetime
 from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.words import counted, listed
-from warehouse.exports.issues import Issues
+from warehouse.exports.issues import UNNAMED, Issues
 from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
-from warehouse.history import History, IssueHistory
+from warehouse.history import DatedCounts, History, IssueHistory
 from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.issues.doubts import Extent
 from warehouse.issues.judged import Judged
@@ -127,13 +128,12 @@ def _merged(
     read = {key: file.read(settings) for key, file in by_hash.items() if key not in known}
     extents = {key: Extent.of(read[key], file.name) if key in read else known[key] for key, file in by_hash.items()}
     warnings = [warning for extent in extents.values() for warning in extent.warnings]
-    if log := only_logs([(by_hash[key].name, export) for key, export in read.items()]):
-        if adds_to_stored:
-            raise ExportError(
-                f"{listed(file.name for file in files)}: this is an undated log, but the project has stored issues. "
-                "Give the log a project of its own, or set `snapshot: true` to replace them."
-            )
-        return log, extents, warnings
+    log, doubts = only_logs([(by_hash[key].name, each) for key, each in read.items()], settings, written_at(files))
+    if adds_to_stored and (log or not read):
+        log, further = _added_to_stored(store, project, log, files, before, now)
+        doubts += further
+    if log:
+        return log, extents, [*warnings, *doubts]
     parts = _labelled(read, by_hash, settings)
     if adds_to_stored and before.stored_at:
         stored = _still_valid(load_issues(store, project, before.stored_at), parts, settings)
@@ -144,6 +144,27 @@ def _merged(
         parts = {key: parts[key] for key in old} | {"stored": stored} | parts
     judged = merge_and_judge(list(parts.values()), list(extents.values()), settings, written_at(files))
     return judged.with_ship_dates_of(read.values()), extents, [*warnings, *judged.warnings]
+
+
+def _added_to_stored(
+    store: Store, project: str, log: Log | None, files: Sequence[SourceFile], before: Memory, now: Memory
+) -> tuple[Log | None, tuple[str, ...]]:
+    """What takes the place of a project's dated events, where the new files hold no issues. None for issues."""
+    stored, names = load_history(store, project), listed(file.name for file in files)
+    if log is None:
+        return stored if isinstance(stored, DatedCounts) else None, ()
+    if isinstance(log, DatedCounts) and isinstance(stored, DatedCounts):
+        same_settings = not before.reading or before.reading.split()[:-1] == now.reading.split()[:-1]
+        return merge_counts([("stored", stored), (names, log)]) if same_settings else (log, ())
+    if isinstance(log, DatedCounts) and before.reading != now.reading and before.sources == now.sources:
+        issues = load_issues(store, project, before.stored_at or 0)
+        if {*issues["export"].counts()} <= {file.name for file in files} and len(issues) <= len(log.counts):
+            return log, ()  # these rows were read as issues before
+    raise ExportError(
+        f"{names}: this is {'a table of counts' if isinstance(log, DatedCounts) else 'an undated log'}, but the "
+        f"project has stored {'counts' if isinstance(stored, DatedCounts) else 'issues'}. Give it a project of its "
+        "own, or set `snapshot: true` to replace them."
+    )
 
 
 def _store_changes(
@@ -179,6 +200,9 @@ def _still_valid(stored: Issues, fresh: Mapping[str, Issues], settings: SourceSe
     """Less the stored issues that a new reading corrects, where their creation time cannot be expected to agree."""
     doubtful = stored["read_with"].where(lambda text: text != settings.read_with)
     corrected = doubtful & stored["export_hash"].where(fresh.__contains__)
+    if (unnamed := np.asarray(pc.starts_with(stored.ids, UNNAMED))).any():
+        for key, part in fresh.items():  # a newer reader may have found the same file's ids
+            corrected |= unnamed & stored["export_hash"].where({key}.__contains__) & ~_also_in(stored, part)
     doubtful |= stray_dates(stored.created)
     if doubtful.any():
         for part in fresh.values():

@@ -8,20 +8,22 @@ _IN_FORMAT_1 = 9  # later fields go at the end, so that the released columns kee
 
 EVENTS = Table(
     "events",
-    "The current state of each issue, and each row of an undated log. A field that the export lacks is null; "
+    "The current state of each issue, and each row of a log or of dated counts. A field that the export lacks is null; "
     "one that it leaves blank is empty.",
     (
         PROJECT,
         Column("issue_id", "VARCHAR", "The tracker's id. Without one, @ and the creation time; in a log, the row."),
         Column("repository", "VARCHAR", "Where the id is unique, if the tracker numbers each repository from 1."),
-        Column("created_at", "TIMESTAMPTZ", "When the issue was filed. Null in an undated log."),
-        Column("updated_at", "TIMESTAMPTZ", "When it last changed."),
+        Column("created_at", "TIMESTAMPTZ", "When the issue was filed, or the period began. Null in an undated log."),
+        Column("updated_at", "TIMESTAMPTZ", "When it last changed, or the period ended."),
         Column("is_failure", "BOOLEAN", "Whether it counts as a failure. In a log of counts: whether there were any."),
         Column("reason", "VARCHAR", "Why it does not count, such as 'type Task' or 'closed as Duplicate'."),
         *_FIELDS[:_IN_FORMAT_1],
-        Column("failure_time", "DOUBLE", "In a log of times: the failure's time."),
+        Column(
+            "failure_time", "DOUBLE", "In a log of times: the failure's time; with is_failure false, the log's end."
+        ),
         Column("period_end", "DOUBLE", "In a log of counts: the end of the period."),
-        Column("failures", "BIGINT", "In a log of counts: failures in the period."),
+        Column("failures", "BIGINT", "In a log of counts, or dated counts: failures in the period."),
         Column("effort", "DOUBLE", "In a log of counts: test effort in the period."),
         Column("time_precision", "BIGINT", "Seconds in one tick of the export's clock: 1, 60, or 86400 for dates."),
         Column("export", "VARCHAR", "The file or address that gave this state."),

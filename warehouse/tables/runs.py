@@ -42,7 +42,7 @@ class ProjectRunRow(SeriesKey):
 class SeriesRow(SeriesKey):
     """Each analysed series: a whole project, or one release of it."""
 
-    kind: Annotated[str, "'tracker' (measured in days), or an undated log of 'times' or 'counts'."]
+    kind: Annotated[str, "'tracker' (issues or dated counts, in days), or an undated log of 'times' or 'counts'."]
     failures: Annotated[int, "Failures observed."]
     duration: Annotated[float, "The length of observation: days, or the log's own unit."]
     timezone: Annotated[str | None, "The zone whose calendar days are counted. Null for an undated log."]

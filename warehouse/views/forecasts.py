@@ -35,9 +35,11 @@ with restarted as (
     -- An issue known only by its date counts at noon, since forecasts for such exports start at midnight.
     select project, unnest(list_distinct(list_append(coalesce(releases, []), 'all'))) as release,
         epoch(created_at) + if(time_precision = 86400, 43200, 0) as moment
-    from events where is_failure and created_at is not null
+    from events where is_failure and created_at is not null and failures is null
 ), arrivals as (
     select project, release, moment, 1 as failures, false as spread from filed
+    union all
+    select project, 'all', epoch(updated_at), failures, true from events where created_at is not null and failures >= 0
     union all
     select project, release, time, observed.failures, kind = 'counts'
     from latest_observations as observed join latest_series using (project, release) where kind != 'tracker'

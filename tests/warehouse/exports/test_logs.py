@@ -4,6 +4,7 @@ import pytest
 
 from tests.warehouse.exports import writers
 from tests.warehouse.exports.results import warned
+from tests.warehouse.exports.samples import RULE, SAMPLES
 
 
 @pytest.mark.parametrize(
@@ -65,3 +66,48 @@ def test_parts_of_a_log_are_joined(read, refusal):
 
 def test_gaps_in_several_files_are_not_taken_to_share_a_clock(refusal):
     assert "one file" in refusal("IF\n1\n2\n", "IF\n9\n1\n")
+
+
+def test_rsrat_gives_gaps_and_the_time_after_the_last_failure(read):
+    log = read(SAMPLES["Rsrat times"][0]).history
+    assert (log.times.tolist(), log.end) == ([3, 3, 12], 17)
+
+
+@pytest.mark.parametrize(
+    ("content", "ends", "counts"),
+    [
+        (SAMPLES["Rsrat counts"][0], [31, 61, 92], [4, 0, 3]),
+        ("time,fault,type\n2,3,1\n0,0,1\n1,0,0\n", [2, 3], [5, 0]),
+        (SAMPLES["SFRAT totals"][0], [0.5, 1, 2.5], [4, 0, 3]),
+        ("T,CFC\n0,0\n2,4\n3,5\n", [2, 3], [4, 1]),
+        (SAMPLES["CASRE counts"][0], [1.5, 3.5, 4.25], [4, 0, 3]),
+        ("Days\n1 4 5 1\n1 2 5 2\n2 1 5 1\n", [5, 10], [6, 1]),
+        (SAMPLES["Handbook folded"][0], [1, 2, 3], [4, 0, 3]),
+        ("Week,Defects\nWeek 37,4\nWeek 38,0\nWeek 39,3\n", [1, 2, 3], [4, 0, 3]),
+        ("time,fault\n" + "".join(f"{week},{week % 2}\n" for week in range(1, 9)), list(range(1, 9)), [1, 0] * 4),
+    ],
+    ids=range(9),
+)
+def test_the_counts_of_other_tools(read, content, ends, counts):
+    log = read(content).history
+    assert (log.period_ends.tolist(), log.counts.tolist()) == (ends, counts)
+
+
+def test_of_a_handbook_file_in_two_formats_the_times_are_read(read):
+    times = f"{RULE}\nColumn1: Failure Number\nColumn2: Time-To-Failure\n{RULE}\n1\t9\n2\t4\n"
+    counts = f"{RULE}\nData Format 2: Counts\n{RULE}\nColumn1: Time Period\nColumn2: Number of Failures\n{RULE}\n1\t2\n"
+    found = read(f"{times}\n{counts}")
+    assert (found.history.times.tolist(), found.warnings) == ([9, 13], ())
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Hours\n1 4 1.5 1\n2 x 2 1\n3 3 1 1\n", "line 3: it is not a whole row of numbers"),
+        ("Hours\n1 4 1.5 1\n2 3 2\n", "line 3: it has 3 numbers"),
+        ("Hours\n1 4\n2 3\n", "do not say whether they are gaps or counts"),
+        (f"{RULE}\nColumn1: Date\nColumn2: %Cum SW Failures\n{RULE}\n1\t40\n2\t100\n", "percentages"),
+    ],
+)
+def test_a_bad_printed_log_is_refused(refusal, content, words):
+    assert words in refusal(content)

@@ -1,5 +1,6 @@
 """The words of every language, folded for look-up, and the names that have no translation."""
 
+import re
 import tomllib
 from importlib.resources import files
 
@@ -28,16 +29,29 @@ LOG_HEADERS = {
     "time_between_failures": folded("time_between_failures|time_between_failure|interfailure_time|TBF|IF"),
     "period_end": folded("period_end|T"),
     "failures": folded("failures|failure_count|FC|number_of_failures|defect_count|bug_count|count"),
+    "cumulative_failures": folded("cumulative_failures|CFC"),
+    "period_length": folded("period_length|interval_length"),
     "effort": folded("effort"),
 }
+CATEGORY_NAMES = _in_every_language("category")
+DATE_NAMES = _in_every_language("date")
+PERIOD_NAMES = _in_every_language("period")
+FAILURE_COUNT_NAMES = frozenset(_in_every_language("failures"))
+COUNT_NAMES = _in_every_language("count")
+CUMULATIVE = re.compile("|".join(sorted(_in_every_language("cumulative"), key=len, reverse=True)))
 LIST_FIELDS = tuple(field.key for field in ISSUE_FIELDS if field.kind is Kind.NAMES)  # Jira repeats their columns
 TIME_FIELDS = tuple(field.key for field in ISSUE_FIELDS if field.kind is Kind.TIME)
 
 BUG_TYPES = frozenset(_in_every_language("bug"))
-DISMISSED = frozenset(_in_every_language("dismissed"))
-UNRESOLVED = frozenset(_in_every_language("unresolved"))
+OTHER_WORK = frozenset(_in_every_language("work"))
+WISHES = frozenset(_in_every_language("wish"))
+# A status may say both, as SourceForge's closed-duplicate does.
+DISMISSED = frozenset(lead + word for word in _in_every_language("dismissed") for lead in ("", "closed", "resolved"))
 CLOSED = frozenset(_in_every_language("closed"))
 OPEN = frozenset(_in_every_language("open"))
+UNRESOLVED = OPEN.union(_in_every_language("unresolved"))
 NO_VALUE = frozenset(folded("-|--|---|null|None|NaN|n/a|unspecified|unknown"))
 LANGUAGE_OF_CREATED = {fold(word): code for code, words in reversed(LANGUAGES.items()) for word in words["created"]}
-KNOWN_WORDS = frozenset().union(*ISSUE_HEADERS.values(), BUG_TYPES, DISMISSED, UNRESOLVED, OPEN, CLOSED)
+KNOWN_WORDS = BUG_TYPES.union(
+    *ISSUE_HEADERS.values(), DATE_NAMES, FAILURE_COUNT_NAMES, COUNT_NAMES, DISMISSED, UNRESOLVED, CLOSED
+)

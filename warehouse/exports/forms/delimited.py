@@ -17,9 +17,12 @@ import pyarrow.compute as pc
 
 from warehouse.errors import ExportError
 from warehouse.exports.fields.cells import Cells, check_row_count
-from warehouse.exports.fields.layout import Layout, doubt_columns
+from warehouse.exports.fields.evidence import examined
+from warehouse.exports.fields.layout import Layout
 from warehouse.exports.fields.limits import LONGEST_CELL, LONGEST_LINE
-from warehouse.exports.forms.grid import Row, find_header, join_items, read_grid
+from warehouse.exports.forms.damage import Row, without_swallowed_rows
+from warehouse.exports.forms.grid import find_header, read_grid
+from warehouse.exports.forms.sections import join_items
 from warehouse.settings import Columns
 
 QUICK_FROM = 2**20  # bytes; a larger file is first tried as a perfectly regular one
@@ -33,21 +36,18 @@ def read_delimited(path: Path, encoding: str, chosen: Columns) -> Cells:
     with path.open(encoding=encoding, errors="replace", newline="") as file:
         head = file.read(_HEAD)
         separator, above, layout = _dialect(head, chosen)
-        layout.checked()
-        cells, size = None, path.stat().st_size
-        with path.open("rb") as raw:
-            raw.seek(max(size - 4, 0))
-            open_ended = not raw.read().rstrip(b"\0 \x1a").endswith((b"\n", b"\r"))
+        layout = examined(layout, islice(_first_rows(head, separator), above + 1, None), chosen)
+        cells, size, open_ended = None, path.stat().st_size, not _ends_a_line(path)
         if size >= QUICK_FROM and encoding.startswith("utf-8") and not above:
-            cells = _regular(path, separator, layout)
+            cells = _regular(path, separator, layout, _has_tall_cells(head, separator, layout))
         if cells:
             cells = replace(cells, open_ended=open_ended)
         else:
             file.seek(0)
-            cells = read_grid(_rows(file, separator, size), above, layout, chosen, open_ended=open_ended)
+            rows = without_swallowed_rows(_rows(file, separator, size), layout, separator)
+            cells = read_grid(rows, above, layout, chosen, open_ended=open_ended)
     separated = (f"Cells are separated by {_SEPARATORS.get(separator, 'spaces')}.",) * (separator != _NO_SEPARATOR)
-    warnings = doubt_columns(layout, islice(_first_rows(head, separator), above + 1, None), chosen)
-    return replace(cells, remarks=(*separated, *cells.remarks), warnings=warnings)
+    return replace(cells, remarks=(*separated, *cells.remarks))
 
 
 def _first_rows(head: str, separator: str) -> Iterator[Row]:
@@ -64,7 +64,7 @@ def _dialect(head: str, chosen: Columns) -> tuple[str, int, Layout]:
         if separator in " :" and len(layout.positions) < max(2, len(layout.names)):
             continue  # these also occur inside names and in titles
         tried.append((separator, above, layout))
-        if layout.usable and len(layout.positions) > 1 and not above:
+        if layout.usable and len(layout.positions) > 1 + layout.vague and not above:
             break
     separator, above, layout = max(tried, key=lambda each: each[2].merit)
     return separator if len(layout.names) > 1 else _NO_SEPARATOR, above, layout
@@ -118,7 +118,13 @@ def _watched_rows(file: TextIO, separator: str) -> Iterator[Row]:
             yield row
 
 
-def _regular(path: Path, separator: str, layout: Layout) -> Cells | None:
+def _has_tall_cells(head: str, separator: str, layout: Layout) -> bool:
+    """A sound cell of several lines shows a writer that quotes properly. Elsewhere such a cell may be stray quotes."""
+    rows = list(without_swallowed_rows(_first_rows(head, separator), layout, separator))
+    return any("\n" in "".join(row) for row in (rows[:-1] if len(head) == _HEAD else rows))
+
+
+def _regular(path: Path, separator: str, layout: Layout, tall_cells: bool) -> Cells | None:
     """The cells, many times faster, of a file that has nothing but a header and whole rows. Else None."""
     from pyarrow import csv as arrow_csv
 
@@ -140,9 +146,21 @@ def _regular(path: Path, separator: str, layout: Layout) -> Cells | None:
         anchors = columns[str(layout.anchor)]
         starts = pc.utf8_is_digit(pc.utf8_slice_codeunits(anchors, 0, 1))
         others = anchors.filter(pc.invert(starts))
-        if pc.all(pc.match_substring_regex(others, r"^\pL.*\d:\d\d"), min_count=0).as_py() and _quotes_pair(path):
+        dated = pc.all(pc.match_substring_regex(others, r"^\pL.*\d:\d\d"), min_count=0).as_py()
+        if dated and _quotes_pair(path) and (tall_cells or _lines(path) <= len(anchors) + 1):
             return Cells(layout, columns, np.arange(2, len(anchors) + 2))
     return None
+
+
+def _lines(path: Path) -> int:
+    with path.open("rb") as file:
+        return sum(chunk.count(b"\n") for chunk in iter(partial(file.read, 2**20), b"")) + (not _ends_a_line(path))
+
+
+def _ends_a_line(path: Path) -> bool:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 4, 0))
+        return file.read().rstrip(b"\0 \x1a").endswith((b"\n", b"\r"))
 
 
 def _quotes_pair(path: Path) -> bool:

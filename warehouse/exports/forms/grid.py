@@ -1,30 +1,22 @@
 """Rows of cells, from text or a sheet: finding the header, and telling the data from titles and notes."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from operator import itemgetter
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from warehouse.errors import ExportError
-from warehouse.exports.fields.cells import ITEM_BREAK, Cells, check_row_count
-from warehouse.exports.fields.date_text import looks_like_date
+from warehouse.exports.fields.cells import Cells, check_row_count
 from warehouse.exports.fields.layout import Layout, recognise
 from warehouse.exports.fields.limits import HEADER_WITHIN
-from warehouse.exports.fields.words import listed
+from warehouse.exports.fields.words import counted, fold, listed
+from warehouse.exports.forms.damage import Row, check_note, pages_missing
+from warehouse.exports.forms.sections import Section
 from warehouse.settings import Columns
 
-Row = Sequence[str]
-
 _BATCH = 20_000  # rows held as Python objects
-_LIKE_ID = re.compile(r"#?[\w./#-]*\d[\w-]*")
-_REMARK = re.compile(r"(?i)```|#\s*[^\d\s]|(?:(?:grand )?total|totals|sum|summe|gesamt|итого|合計|合计|합계)\b")
-_SPREADSHEET_ERROR = re.compile(r"#(?:[^\s#]+[!?]|N/[AD]|NV|#{3,})$|Err:\d+$")  # #DIV/0!, #WERT!, ########
-_PROSE = re.compile(r"[^\W\d_]{2,}(?::|\W*\s.*?[^\W\d_]{2,})|[\u3040-\u9fff]{4,}", re.DOTALL)
-_UNIT = re.compile(r"(?i)[-=_: ]+|\(.*\)|\[.*\]|(?:cpu )?(?:s|sec|seconds|min|minutes|h|hours|d|days|weeks|count)")
 
 
 def find_header(rows: Iterable[Row], chosen: Columns) -> tuple[int, Layout]:
@@ -34,109 +26,137 @@ def find_header(rows: Iterable[Row], chosen: Columns) -> tuple[int, Layout]:
         layout = recognise(row, chosen)
         if layout.merit > best[1].merit or not best[1].names:
             best = above, layout
-        if best[1].usable and (len(best[1].positions) > 2 or any(cell[:1].isdigit() for cell in row[:1])):
+        sure = len(best[1].positions) > 2 and not best[1].vague
+        if best[1].usable and (sure or any(cell[:1].isdigit() for cell in row[:1])):
             break
     return best
 
 
-def join_items(columns: Sequence[pa.Array]) -> pa.Array:
-    return columns[0] if len(columns) == 1 else pc.binary_join_element_wise(*columns, ITEM_BREAK)
+class _Grid:
+    """Takes a file's rows in order. Each is data, a further header, something to skip, or an error."""
 
+    def __init__(self, layout: Layout, chosen: Columns) -> None:
+        self.layout, self.chosen, self.section = layout, chosen, Section(layout)
+        self.parts: list[pa.Table] = []
+        self.numbers: list[int] = []
+        self.skipped: list[int] = []
+        self.continued: list[int] = []
+        self.last_blank = self.last_data = self.last_stub = 0  # row numbers; a stub is a short row right after data
+        self.footer = 0  # the first note that only the end of the data may have
+        self.foreign: dict[int, str] = {}  # by row, the shape of each line in a tracker's file that is not its own
+        self.titles: set[str] = set()  # the shapes of the lines above the header
+        # With no id, only a row's whole text shows that two pages share it.
+        self.unnamed = layout.anchor == "created" and not self.section.has_id
+        self.earlier_pages: set[int] = set()
+        self.this_page: set[int] = set()
+        self.repeats = 0
 
-class _Section:
-    """The rows under one header. Files that were joined have several, which need not agree."""
+    def add_title(self, row: Row, number: int) -> None:
+        check_note(row, number)
+        self.titles.add(_shape(row))
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.width = len(layout.names)
-        self.named_width = max(at for at, name in enumerate(layout.names) if name.strip()) + 1
-        self.anchor = layout.positions[str(layout.anchor)][0]
-        self.wanted = sorted({at for positions in layout.positions.values() for at in positions})
-        self.pick = itemgetter(*self.wanted, self.anchor)  # never a lone item, so always a tuple
-        self.rows: list[tuple[str, ...]] = []
-        self.started = False
+    def add(self, row: Row, number: int) -> None:
+        section = self.section
+        if len(row) != section.width or not row[section.anchor][:1].isdigit():
+            filled = [cell.strip() for cell in row if cell.strip(" \t\xa0\x1a\ufeff")]
+            if not filled:
+                self.last_blank = number
+                return
+            if not section.has_anchor(row) and (self._begins_section(row) or self._skips(row, filled, number)):
+                return
+            row = section.fitted(row, number)
+        if self.footer:
+            needed = "creation date" if self.layout.anchor == "created" else self.layout.anchor
+            raise ExportError(f"row {self.footer}: it has no readable {needed}. Correct the row, or remove it.")
+        section.started, self.last_data = True, number
+        if not (self.unnamed and self._is_repeat(row)):
+            section.rows.append(section.pick(row))
+            self.numbers.append(number)
+        if len(section.rows) == _BATCH:
+            self.parts.append(section.drain())
+            check_row_count(len(self.numbers))
 
-    def drain(self) -> pa.Table:
-        cells = list(zip(*self.rows, strict=True)) or [()] * len(self.wanted)
-        columns = {at: pa.array(column, pa.string()) for at, column in zip(self.wanted, cells, strict=False)}
-        self.rows = []
-        return pa.table(
-            {field: join_items([columns[at] for at in ats]) for field, ats in self.layout.positions.items()}
-        )
+    def _is_repeat(self, row: Row) -> bool:
+        self.this_page.add(key := hash(tuple(row)))
+        self.repeats += key in self.earlier_pages
+        return key in self.earlier_pages
 
-    def cell(self, row: Row, field: str | None) -> str:
-        at = self.layout.positions.get(str(field), (len(row),))[0]
-        return row[at].strip() if at < len(row) else ""
-
-    def is_note(self, row: Row, filled: Row, after_gap: bool) -> bool:
-        """Whether a row with no date is plainly no issue. When in doubt it is one, and is refused for its date."""
-        if _LIKE_ID.fullmatch(self.cell(row, "id")) or _SPREADSHEET_ERROR.match(self.cell(row, self.layout.anchor)):
+    def _begins_section(self, row: Row) -> bool:
+        same = list(map(fold, row)) == list(map(fold, self.layout.names))
+        again = self.layout if same else recognise(row, self.chosen)
+        if not same and not (again.usable and not again.vague and again.anchor == self.layout.anchor):
             return False
-        if _REMARK.match(filled[0]) and not any(map(str.isalpha, self.cell(row, "type"))):
-            return True
-        if len(filled) == 1:
-            return bool(_PROSE.search(filled[0]) or (self.width > 1 and not re.search(r"\d", filled[0])))
-        apart = after_gap or len(row) != self.width
-        return apart and len(filled) <= max(3, self.width / 2) and bool(_PROSE.search(" ".join(filled)))
+        self.parts.append(self.section.drain())
+        self.section, self.footer = Section(again), 0
+        self.earlier_pages |= self.this_page
+        self.this_page = set()
+        return True
 
-    def fitted(self, row: Row, number: int) -> Row:
-        if len(row) < self.named_width or any(cell.strip() for cell in row[self.width :]):
-            cure = "The file was cut short or damaged" if len(row) < self.width else "A cell may lack its quotes"
-            raise ExportError(
-                f"row {number}: it has {len(row)} cells where the header has {self.width}. "
-                f"{cure}: export it again, or correct the row."
-            )
-        return row
+    def _skips(self, row: Row, filled: Row, number: int) -> bool:
+        section = self.section
+        check_note(row, number)
+        if section.is_legend(row, filled) or section.is_heading(row, filled):
+            pass
+        elif section.is_note(row, filled, self.last_blank > self.last_data):
+            self._place_note(row, filled, number)
+        elif section.is_continuation(row):
+            self.continued.append(number)
+        else:
+            return False
+        self.skipped.append(number)
+        return True
+
+    def _place_note(self, row: Row, filled: Row, number: int) -> None:
+        section = self.section
+        if self.last_data == number - 1 and len(row) < section.width and filled[0] != "```":
+            self.last_stub = number
+        if filled[0].startswith(("#", "```")):
+            return
+        if not (len(filled) == 1 and section.has_id and not section.cell(row, "created")):
+            self.footer = self.footer or number
+        if len(row) != section.width and not section.by_hand and not self.layout.tracker.of_a_log:
+            self.foreign[number] = _shape(row)
+
+    def _check_foreign_lines(self) -> None:
+        """Between two pages, only what also stands above or below all the data is a harmless title or footer."""
+        frame = self.titles | {shape for number, shape in self.foreign.items() if number > self.last_data}
+        for number, shape in self.foreign.items():
+            if shape not in frame and number > self.numbers[0]:
+                raise pages_missing(f"row {number}", "a line of other text, perhaps an error message,")
+
+    def cells(self, above: int, last: int, open_ended: bool) -> Cells:
+        check_row_count(len(self.numbers))
+        if open_ended and self.last_stub == last:
+            raise ExportError(f"row {last}: the file stops in the middle of a row. Export it again, or remove the row.")
+        self._check_foreign_lines()
+        table = pa.concat_tables([*self.parts, self.section.drain()], promote_options="default")
+        remarks = [f"The header is row {above + 1}."] if above else []
+        remarks += [f"Skipped as notes: row {listed(map(str, self.skipped))}."] if self.skipped else []
+        remarks += [f"Skipped as repeats of an earlier page: {counted(self.repeats, 'row')}."] if self.repeats else []
+        continued = (
+            f"Row {listed(map(str, self.continued))} had text but no id or date, and counted with the issue above. "
+            "Give a row that is an issue of its own an id and a date."
+        )
+        return Cells(
+            self.layout,
+            {field: table[field].combine_chunks() for field in table.column_names},
+            np.array(self.numbers, np.int64),
+            open_ended=open_ended and self.last_data == last,
+            remarks=tuple(remarks),
+            warnings=(continued,) * bool(self.continued),
+        )
 
 
 def read_grid(rows: Iterator[Row], above: int, layout: Layout, chosen: Columns, *, open_ended: bool = False) -> Cells:
     """`rows` is the whole file, with `above` rows above the header."""
-    section, parts, numbers = _Section(layout.checked()), [], []
-    skipped: list[int] = []
-    note, last_blank, last_data, number = 0, 0, 0, above + 1
-    for number, row in enumerate(islice(rows, above + 1, None), above + 2):
-        if len(row) != section.width or not row[section.anchor][:1].isdigit():
-            filled = [cell.strip() for cell in row if cell.strip(" \t\xa0\x1a\ufeff")]
-            if not filled:
-                last_blank = number
-                continue
-            if not _has_anchor(section, row):
-                if (again := recognise(row, chosen)).usable and again.anchor == layout.anchor:
-                    parts.append(section.drain())
-                    section, note = _Section(again), 0
-                    continue
-                units = not section.started and all(map(_UNIT.fullmatch, filled))
-                if units or section.is_note(row, filled, last_blank > last_data):
-                    heading = len(filled) == 1 and "id" in section.layout.positions and not section.cell(row, "created")
-                    note = note or (0 if units or heading or filled[0].startswith(("#", "```")) else number)
-                    skipped.append(number)
-                    if open_ended and last_data == number - 1 and len(row) < section.width and filled[0] != "```":
-                        open_ended, note = False, -number
-                    continue
-            row = section.fitted(row, number)
-        if note:
-            raise ExportError(f"row {abs(note)}: it has no readable {_needed(layout)}. Correct the row, or remove it.")
-        section.rows.append(section.pick(row))
-        section.started, last_data = True, number
-        numbers.append(number)
-        if len(section.rows) == _BATCH:
-            parts.append(section.drain())
-            check_row_count(len(numbers))
-    check_row_count(len(numbers))
-    if note == -number:
-        raise ExportError(f"row {number}: the file stops in the middle of a row. Export it again, or remove the row.")
-    table = pa.concat_tables([*parts, section.drain()], promote_options="default")
-    remarks = [f"The header is row {above + 1}."] if above else []
-    remarks += [f"Skipped as notes: row {listed(map(str, skipped))}."] if skipped else []
-    columns = {field: table[field].combine_chunks() for field in table.column_names}
-    open_ended = open_ended and last_data == number
-    return Cells(layout, columns, np.array(numbers, np.int64), open_ended=open_ended, remarks=tuple(remarks))
+    grid, number = _Grid(layout, chosen), above + 1
+    for title, row in enumerate(islice(rows, above), 1):
+        grid.add_title(row, title)
+    for number, row in enumerate(islice(rows, 1, None), above + 2):
+        grid.add(row, number)
+    return grid.cells(above, number, open_ended)
 
 
-def _has_anchor(section: _Section, row: Row) -> bool:
-    cell = section.cell(row, section.layout.anchor)
-    return bool(re.fullmatch(r"[-+.,\d\sEe]*\d", cell[:99])) or (bool(re.search(r"\d", cell)) and looks_like_date(cell))
-
-
-def _needed(layout: Layout) -> str:
-    return "creation date" if layout.anchor == "created" else str(layout.anchor)
+def _shape(row: Row) -> str:
+    """What stays the same in the title or footer of each page."""
+    return re.sub(r"\d+", "0", "".join(row)[:200])

@@ -7,18 +7,23 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from warehouse.errors import ExportError
 from warehouse.exports.fields.cells import Cells
-from warehouse.exports.fields.layout import recognise
+from warehouse.exports.fields.layout import NoExportError, recognise
 from warehouse.exports.fields.limits import DEEPEST_NESTING, LARGEST_DOCUMENT, LONGEST_NAME, in_units
 from warehouse.exports.fields.trackers import gitlab_resolution
-from warehouse.exports.forms.records import record_cells
+from warehouse.exports.forms.damage import named_damage, pages_missing
+from warehouse.exports.forms.records import PAGE, record_cells
 from warehouse.settings import Columns
 
 _BETWEEN_DOCUMENTS = re.compile(r"(?:[\s\ufeff\x1a\x1e]+|//[^\r\n]*|```\w*)*")
 _LISTS = (
     "issues",
     "bugs",
+    "tickets",
+    "values",
     "items",
     "value",
     "workItems",
@@ -35,6 +40,7 @@ _TOTALS = ("total", "total_count", "totalCount", "total_matches")
 _ERRORS = ("errorMessages", "errors", "error", "message")
 # Dropped while parsing, to save memory: the bulk of an export, and never read.
 _BULK = ("body", "description", "comment", "comments", "changelog", "renderedFields", "user", "avatarUrls", "reactions")
+_NO_MARKS = bytes(set(range(256)) - set(b'"[]{}'))
 _TOO_DEEP = f"it is nested more than {DEEPEST_NESTING} levels deep, which no tracker's export is. Check the file."
 
 
@@ -45,26 +51,32 @@ class _Pages:
     total: int | None = None
     continues: bool = False
 
-    def add(self, value: Any, depth: int = 0) -> None:
-        if depth > DEEPEST_NESTING:
-            raise ExportError(_TOO_DEEP)
+    def add(self, value: Any, page: dict[str, Any] | None = None) -> None:
         if isinstance(value, list):
             for item in value:
-                self.add(item, depth + 1)
+                self.add(item, page)
         elif not isinstance(value, dict):
-            raise ExportError(f"record {len(self.records) + 1}: it is a bare value, not an issue. Check the file.")
+            raise NoExportError(f"record {len(self.records) + 1}: it is a bare value, not an issue. Check the file.")
         elif (inner := self._contents(value)) is not None:
             totals = (re.fullmatch(r"([0-9]{1,12})(\.0)?", str(value[key])) for key in _TOTALS if key in value)
             self.total = next((int(found[1]) for found in totals if found), self.total)
             paging = value["pageInfo"] if isinstance(value.get("pageInfo"), dict) else {}
-            self.continues = bool(value.get("nextPageToken") or paging.get("hasNextPage"))
-            self.add(inner, depth + 1)
+            self.continues = bool(
+                value.get("nextPageToken") or ("values" in value and value.get("next")) or paging.get("hasNextPage")
+            )
+            self.add(inner, value)
         elif len(value) < 6 and "id" not in value and any(value.get(key) for key in _ERRORS) and not self._dated(value):
             raise ExportError("it holds the tracker's error message, not issues. Check the token and the query.")
         else:
             self.records.append(_flattened(value))
+            self.records[-1][PAGE] = page
 
     def _dated(self, value: dict[str, Any]) -> bool:
+        """A mere `date` or `timestamp` does not count: a page or an error reply may have one too."""
+        layout = recognise(list(_flattened(value)), self.chosen)
+        return layout.anchor is not None and not layout.vague
+
+    def _may_be_dated(self, value: dict[str, Any]) -> bool:
         return recognise(list(_flattened(value)), self.chosen).anchor is not None
 
     def _contents(self, value: dict[str, Any]) -> Any:
@@ -81,10 +93,12 @@ class _Pages:
             return known
         lists = [item for item in value.values() if isinstance(item, list) and item and isinstance(item[0], dict)]
         if lists and not value.keys() & {"id", "number", "key"}:
-            return next((item for item in lists if self._dated(item[0])), None)
+            for test in (self._dated, self._may_be_dated):
+                if found := next((item for item in lists if test(item[0])), None):
+                    return found
         if all(isinstance(item, dict) and self._dated(item) for item in value.values()):
             return [{"id": key, **item} for key, item in value.items()]
-        return None
+        return _rows_of_columns(value) if not lists and self._may_be_dated(value) else None
 
 
 def _rows_of_columns(value: dict[str, Any]) -> list[dict[str, Any]] | None:
@@ -119,8 +133,10 @@ def _documents(text: str) -> Iterator[Any]:
     decoder, at = json.JSONDecoder(object_hook=_slimmed, parse_float=str, strict=False), 0
     while (at := _skip(text, at)) < len(text):
         try:
-            document, at = decoder.raw_decode(text, at)
+            start, (document, at) = at, decoder.raw_decode(text, at)
         except json.JSONDecodeError as error:
+            if what := named_damage(text[error.pos : error.pos + 200]):
+                raise pages_missing(f"line {error.lineno}", what) from None
             if not text[error.pos :].strip() or error.msg.startswith("Unterminated"):
                 problem = "the JSON stops before its end, so the file was cut short. Export it again"
             else:
@@ -130,7 +146,20 @@ def _documents(text: str) -> Iterator[Any]:
             raise ExportError(f"line {error.lineno}: {problem}.") from None
         except ValueError:
             raise ExportError("it has a number of thousands of digits. Check the file.") from None
+        if _depth(text, start, at) > DEEPEST_NESTING:
+            raise ExportError(_TOO_DEEP)
         yield document
+
+
+def _depth(text: str, start: int, end: int) -> int:
+    """Of a valid document, also in the parts that are not read. A document with few brackets gives 0."""
+    if text.count("{", start, end) + text.count("[", start, end) <= DEEPEST_NESTING:
+        return 0
+    unescaped = text[start:end].encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NO_MARKS), np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~quotes & ~np.logical_xor.accumulate(quotes)]
+    return int(np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1)).cumsum(dtype=np.int32).max(initial=0))
 
 
 def _skip(text: str, at: int) -> int:

@@ -10,13 +10,12 @@ import pyarrow.parquet as pq
 
 from warehouse.errors import ExportError
 from warehouse.exports.fields.cells import Cells, check_row_count
-from warehouse.exports.fields.layout import doubt_columns, recognise
+from warehouse.exports.fields.evidence import examined
+from warehouse.exports.fields.layout import recognise
 from warehouse.exports.fields.limits import LARGEST_FILE, in_units
-from warehouse.exports.forms.grid import join_items
 from warehouse.exports.forms.records import as_text
+from warehouse.exports.forms.sections import join_items
 from warehouse.settings import Columns
-
-_TEXT = (pa.string(), pa.large_string())
 
 
 def read_parquet(path: Path, chosen: Columns) -> Cells:
@@ -25,9 +24,8 @@ def read_parquet(path: Path, chosen: Columns) -> Cells:
             check_row_count(file.metadata.num_rows)
             if sum(file.metadata.row_group(n).total_byte_size for n in range(file.num_row_groups)) > LARGEST_FILE:
                 raise ExportError(f"unpacked, it is over the limit of {in_units(LARGEST_FILE)}. Export fewer fields.")
-            layout = recognise(file.schema_arrow.names, chosen).checked()
+            layout = examined(recognise(file.schema_arrow.names, chosen), _first_rows(file), chosen)
             names = {field: [file.schema_arrow.names[at] for at in ats] for field, ats in layout.positions.items()}
-            warnings = doubt_columns(layout, _first_rows(file), chosen)
             table = file.read(list({name for own in names.values() for name in own}))
         columns = {
             field: join_items([_texts(table[name].combine_chunks(), field) for name in own])
@@ -35,13 +33,14 @@ def read_parquet(path: Path, chosen: Columns) -> Cells:
         }
     except (pa.ArrowException, OSError, KeyError):
         raise ExportError("the Parquet file is damaged or cut short. Write it again.") from None
-    return Cells(layout, columns, np.arange(1, table.num_rows + 1), warnings=warnings)
+    return Cells(layout, columns, np.arange(1, table.num_rows + 1))
 
 
 def _first_rows(file: pq.ParquetFile) -> Iterator[list[str]]:
     for batch in islice(file.iter_batches(200), 1):
-        texts = (column.to_pylist() if column.type in _TEXT else [""] * len(column) for column in batch.columns)
-        yield from ([cell or "" for cell in row] for row in zip(*texts, strict=True))
+        blank = [""] * len(batch)
+        texts = (blank if "binary" in str(column.type) else _texts(column, "").to_pylist() for column in batch.columns)
+        yield from map(list, zip(*texts, strict=True))
 
 
 def _texts(column: pa.Array, field: str) -> pa.Array:

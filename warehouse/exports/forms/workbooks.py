@@ -1,56 +1,73 @@
-"""Spreadsheets: the best visible sheet that has a header."""
+"""Spreadsheets: xlsx, xlsb, xls and ods."""
 
+import json
 import re
+import subprocess
+import sys
 import zipfile
-import zlib
-from collections.abc import Iterator
-from dataclasses import replace
-from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError
 
 from warehouse.errors import ExportError
 from warehouse.exports.fields.cells import Cells
-from warehouse.exports.fields.layout import doubt_columns
 from warehouse.exports.fields.limits import LARGEST_DOCUMENT, LARGEST_SHEET, in_units
-from warehouse.exports.fields.words import listed, tidy
-from warehouse.exports.forms.grid import Row, find_header, read_grid
+from warehouse.exports.forms import sheet_loading
+from warehouse.exports.forms.archives import ZIP_FAULTS
+from warehouse.exports.forms.sheets import Sheet, read_sheets
 from warehouse.settings import Columns
 
+# For the parser's own process: a floor, and so much more for each unpacked megabyte.
+_MEMORY = 2**29, 60 * 2**20
+_SECONDS = 60, 2
 
-def read_workbook(path: Path, chosen: Columns) -> Cells:
+
+def read_workbook(path: Path, form: str, chosen: Columns) -> Cells:
     try:
-        _check_size(path)
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        sheets = [
-            book.get_sheet_by_name(sheet.name)
-            for sheet in book.sheets_metadata
-            if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet
-        ]
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        sheets = []
-    if not sheets:
+        size = path.stat().st_size if form == "xls" else _unpacked_size(path)
+        if size > LARGEST_DOCUMENT:
+            raise ExportError(f"unpacked, it is over the limit of {in_units(LARGEST_DOCUMENT)}. Save it as CSV.")
+        loaded = _load_here(path) if form == "xlsx" else _load_apart(path, size)
+    except ZIP_FAULTS:
+        loaded = []
+    if not loaded:
         raise ExportError(
-            "the workbook is damaged, cut short or protected by a password. Save it again as xlsx or CSV."
+            "the workbook is damaged, cut short, protected by a password, or has stray cells far from the data. "
+            "Save it again as xlsx or CSV."
         )
-    headers = [(sheet, *find_header(_rows(sheet), chosen)) for sheet in sheets]
-    sheet, above, layout = max(headers, key=lambda each: each[2].merit)
-    cells = read_grid(_rows(sheet), above, layout, chosen)
-    others = [repr(tidy(other.name)) for other, _, header in headers if header.usable and other is not sheet]
-    unread = f"Only the sheet {tidy(sheet.name)!r} was read, not {listed(others)}. Save each as a file of its own."
-    warnings = (unread,) * bool(others) + doubt_columns(layout, _rows(sheet, above + 1), chosen)
-    return replace(cells, remarks=(f"The sheet is {tidy(sheet.name)!r}.", *cells.remarks), warnings=warnings)
+    return read_sheets([Sheet(*sheet) for sheet in loaded], chosen)
 
 
-def _check_size(path: Path) -> None:
+def _load_here(path: Path) -> Any:
+    """The commonest form can be measured beforehand, which saves starting a process."""
+    _check_extent(path)
+    try:
+        return sheet_loading.load_sheets(path)
+    except BaseException as error:
+        if isinstance(error, CalamineError | ValueError | OverflowError) or type(error).__name__ == "PanicException":
+            return []
+        raise
+
+
+def _load_apart(path: Path, size: int) -> Any:
+    """The parser believes the sizes that a file states, so a damaged one can make it abort, or take all memory."""
+    memory, seconds = (floor + size * rate // 2**20 for floor, rate in (_MEMORY, _SECONDS))
+    command = [sys.executable, "-P", sheet_loading.__file__, str(path), str(memory)]
+    try:
+        return json.loads(subprocess.run(command, capture_output=True, check=True, timeout=seconds).stdout)
+    except subprocess.SubprocessError:
+        return []
+
+
+def _unpacked_size(path: Path) -> int:
+    with zipfile.ZipFile(path) as archive:
+        return sum(member.file_size for member in archive.infolist())
+
+
+def _check_extent(path: Path) -> None:
     """The parser holds a sheet as a full rectangle, so one stray far cell would cost gigabytes."""
     with zipfile.ZipFile(path) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise ExportError("it is a zip archive, not an xlsx workbook. Unpack it, or save it as xlsx or CSV.")
-        if sum(member.file_size for member in archive.infolist()) > LARGEST_DOCUMENT:
-            raise ExportError(f"unpacked, it is over the limit of {in_units(LARGEST_DOCUMENT)}. Save it as CSV.")
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 rows = columns = 0
@@ -70,16 +87,3 @@ def _column_number(letters: bytes) -> int:
     for letter in letters:
         number = number * 26 + letter - ord("A") + 1
     return number
-
-
-def _rows(sheet: CalamineSheet, skipped: int = 0) -> Iterator[Row]:
-    for row in sheet.to_python(skip_empty_area=False)[skipped:]:
-        yield [_text(cell) for cell in row]
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    if isinstance(cell, datetime):  # a fraction of a day seldom lands on its second
-        return (cell + timedelta(seconds=0.5 if cell.year < 9999 else 0)).isoformat(timespec="seconds")
-    return str(cell)

@@ -1,4 +1,4 @@
-"""XML from Jira (RSS), Bugzilla and Redmine. Entities are never expanded, and nothing is fetched."""
+"""XML whose issues are elements that a tracker declares. Entities are never expanded, and nothing is fetched."""
 
 import re
 from dataclasses import replace
@@ -11,13 +11,16 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from warehouse.errors import ExportError
+from warehouse.exports.fields import trackers
 from warehouse.exports.fields.cells import Cells
+from warehouse.exports.fields.layout import NoExportError
 from warehouse.exports.fields.limits import DEEPEST_NESTING, LONGEST_NAME
-from warehouse.exports.fields.words import counted
-from warehouse.exports.forms.records import record_cells
+from warehouse.exports.fields.words import counted, listed
+from warehouse.exports.forms.damage import pages_missing
+from warehouse.exports.forms.records import PAGE, record_cells
 from warehouse.settings import Columns
 
-_RECORDS = {("channel", "item"), ("bugzilla", "bug"), ("issues", "issue"), ("bugs", "bug")}
+_RECORDS = {element for tracker in trackers.TRACKERS for element in tracker.elements}
 _REPEATED = ("version", "component", "label")
 # Trackers pass on control characters from pasted logs, which XML forbids.
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|&#(?:x0*1?[0-9a-fA-F]|0*[12]?[0-9]|0*3[01]);")
@@ -35,6 +38,7 @@ class _Collector:
         self._open: list[tuple[str, dict[str, str]]] = []
         self._record_depth = 0  # 0 outside a record
         self._text = ""
+        self._values: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         parent = self._open[-1][0] if self._open else ""
@@ -44,14 +48,17 @@ class _Collector:
             raise ExportError(f"it is nested more than {DEEPEST_NESTING} levels deep. Check the file.")
         if self._record_depth:
             return
-        if (parent, tag) not in _RECORDS:
+        if tag.lower() == "html":
+            raise pages_missing(f"record {len(self.records) + 1}", "an HTML error page")
+        if f"{parent}/{tag}" not in _RECORDS:
             total = attributes.get("total") or attributes.get("total_count") or ""
             self.total = int(total) if re.fullmatch("[0-9]{1,12}", total) else self.total
-        elif "error" in attributes:
+        elif "error" in attributes or attributes.get("status_code", "200") != "200":
             self.stubs += 1
         else:
-            site = self._open[0][1].get("urlbase")
-            self.records.append({"urlbase": site} if site else {})
+            self.records.append(
+                {PAGE: self._open[0][1]} | ({"idReadable": attributes["id"]} if "-" in attributes.get("id", "") else {})
+            )
             self._record_depth = len(self._open)
 
     def data(self, text: str) -> None:
@@ -65,6 +72,11 @@ class _Collector:
             self._record_depth = 0
         elif below == 2 and tag == "label":
             self.records[-1].setdefault("labels", []).append(text)
+        elif below == 2 and tag == "value" and self._open[-1][0] == "field":  # YouTrack names its fields so
+            self._values.append(text)
+        elif below == 1 and tag == "field":
+            values, self._values = self._values, []
+            self.records[-1].setdefault(attributes.get("name", ""), values if len(values) > 1 else "".join(values))
         elif below == 1 and tag in _REPEATED:
             self.records[-1].setdefault(tag, []).append(text)
         elif below == 1 and tag == "labels":
@@ -98,8 +110,9 @@ def read_xml(path: Path, encoding: str, chosen: Columns) -> Cells:
         raise ExportError(
             f"line {error.position[0]}: the XML is cut short or damaged ({cause}). Export it again."
         ) from None
-    if not collector.records and not re.search("<(rss|bugzilla|issues)[ >\n]", head):
-        raise ExportError("it is XML, but not an export of Jira, Bugzilla or Redmine. Export the issues as CSV.")
+    if not collector.records and not re.search("<(rss|bugzilla|issuezilla|mantis|issues|issueCompacts)[ />\n]", head):
+        known = listed(tracker.name for tracker in trackers.TRACKERS if tracker.elements)
+        raise NoExportError(f"it is XML, but not an export of {known}. Export the issues as CSV.")
     stubs = f"The tracker withheld {counted(collector.stubs, 'bug')} as not found or not permitted."
     cells = record_cells(collector.records, chosen)
     return replace(cells, total=collector.total, warnings=(stubs,) * bool(collector.stubs) + cells.warnings)

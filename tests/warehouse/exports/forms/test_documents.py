@@ -7,8 +7,7 @@ import pytest
 
 from tests.warehouse.exports.results import failures, values, verdicts, warned
 from tests.warehouse.exports.writers import workbook
-from warehouse.exports import reading
-from warehouse.exports.fields import cells
+from warehouse.exports.fields import cells, limits
 from warehouse.exports.forms import delimited, json_documents
 
 STAMP = "2024-03-01T10:00:00Z"
@@ -57,7 +56,7 @@ def test_issues_are_found_in_each_wrapping(read, content):
         ([{"number": 1, "updatedAt": STAMP}], "'updatedAt' cannot stand in"),
         (rss()[:-20], "line 1: the XML is cut short"),
         ('<!DOCTYPE rss [<!ENTITY a "aaaa">]>' + rss("<title>&a;</title>"), "declares XML entities"),
-        ("<project><name>x</name></project>", "not an export of Jira"),
+        ("<project><name>x</name></project>", "not an export of"),
     ],
 )
 def test_a_bad_document_is_refused(refusal, content, words):
@@ -98,8 +97,8 @@ def test_a_far_stray_cell_is_refused_before_the_sheet_is_loaded(refusal):
 @pytest.mark.parametrize(
     ("module", "limit", "content"),
     [
-        (reading, "LARGEST_FILE", b"created\n" + b"2024-03-01\n" * 200),
-        (reading, "LARGEST_FILE", gzip.compress(b"created\n" + b"2024-03-01\n" * 200)),
+        (limits, "LARGEST_FILE", b"created\n" + b"2024-03-01\n" * 200),
+        (limits, "LARGEST_FILE", gzip.compress(b"created\n" + b"2024-03-01\n" * 200)),
         (json_documents, "LARGEST_DOCUMENT", [ISSUE] * 200),
         (cells, "MOST_ROWS", [ISSUE] * 200),
         (cells, "MOST_ROWS", b"created\n" + b"2024-03-01\n" * 200),

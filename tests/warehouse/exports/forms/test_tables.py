@@ -70,15 +70,14 @@ def test_a_damaged_file_is_refused_by_row(refusal, content, words):
     [
         ("id,Updated\n1,2024-03-01\n", "no creation date. 'Updated' cannot stand in for it"),
         ("bug_id,changeddate\n1,2024-03-01\n", "no creation date. 'changeddate' cannot stand in"),
-        ("Date,Title\n2024-03-01,a\n", "`columns: {created: Date}`"),
-        ("created,count\n2024-03-01,7\n", "a dated export has one row for each issue"),
+        ("Seen: when,Title\n2024-03-01,a\n", '`columns: {created: "Seen: when"}`'),
         ('"id,created";;\n"1,2024-03-01";;\n', "each whole row in one cell"),
         ("", "the file is empty"),
         ("<!DOCTYPE html><html><form>Log in</form>", "it is a login page"),
-        ('<html><table id="issuetable">', "Export it as CSV"),
+        ('<html><table id="issuetable">', "its table is never closed"),
         (b"%PDF-1.7", "it is not text"),
         (b"\x1f\x8b\x08\x00", "the gzip file is damaged"),
-        (b"PK\x03\x04half", "the workbook is damaged"),
+        (b"PK\x03\x04half", "the workbook or archive is damaged"),
         (b"PAR1half", "the Parquet file is damaged"),
     ],
 )
