@@ -7,10 +7,12 @@ from datetime import date, timedelta
 import numpy as np
 import pyarrow as pa
 
+from tasks.analysis.causes import Causes
 from tasks.analysis.earlier import Earlier
-from tasks.analysis.evidence import Episode, Evidence
+from tasks.analysis.evidence import Episode, Evidence, position_of
 from tasks.analysis.hindsight import judge_ship_day, shipped_at
 from tasks.analysis.series import FEWEST_IN_A_RELEASE, Series
+from tasks.analysis.severe import severe_failures
 from tasks.analysis.stages import Release
 from tasks.settings.analysis import AnalysisSettings
 from tasks.wording import stages as words
@@ -33,14 +35,14 @@ def release_table(
     whole, own = all_series[0], {series.release: series for series in all_series[1:]}
     assert whole.origin is not None
     last_day = whole.origin.date() + timedelta(math.ceil(whole.data.end) - 1)
-    ongoing = {each.release: ongoing_worsenings(each) for each in evidence}
+    worsening = {each.release for each in evidence if ongoing_worsenings(each)}
+    worsening.update(*(_mostly_in(episode, whole, settings) for episode in ongoing_worsenings(evidence[0])))
     rows, before = [], list[Release]()
     for sequence, release in enumerate(whole.releases, start=1):
-        in_project = any(_mostly_in(release, episode, whole) for episode in ongoing[whole.release])
         row = {
             "release": release.name,
             "sequence": sequence,
-            "worsening": bool(ongoing.get(release.name)) or in_project,
+            "worsening": release.name in worsening,
             "results_kept": False,
             **_stage_columns(release),
             **_age_columns(release, before[::-1][:MOST_COMPARED], last_day),
@@ -130,19 +132,17 @@ def _failures_by(release: Release, day: date) -> int:
 
 
 def ongoing_worsenings(evidence: Evidence) -> list[Episode]:
-    """A tracker's gaps between failures breach all the time, so that chart counts only where it is the main one."""
-    ignored = "mean_value" if evidence.default_chart == "rate" else None
-    return [
-        episode
-        for episode in evidence.episodes
-        if episode.meaning != "lull" and episode.over is None and episode.chart != ignored
-    ]
+    return [episode for episode in evidence.alerting() if episode.meaning != "lull" and episode.over is None]
 
 
-def _mostly_in(release: Release, episode: Episode, whole: Series) -> bool:
-    """A young release has no usual level of its own, so its surge may show only on the project's chart."""
-    assert whole.times is not None and whole.origin is not None
-    span = np.array([episode.start, episode.last_breach])  # in days since 1970
-    own = np.diff(release.failures.searchsorted(span.astype("i8").astype("M8[D]")))[0]
-    everyone = np.diff(whole.times.times.searchsorted(span - (whole.origin.date() - date(1970, 1, 1)).days))[0]
-    return bool(own and 2 * own >= everyone)
+def _mostly_in(episode: Episode, whole: Series, settings: AnalysisSettings) -> set[str]:
+    """The releases that hold at least half of the failures of an episode on the project's chart.
+
+    A young release has no usual level of its own, so its surge may show only there.
+    """
+    assert whole.origin and whole.history and whole.rows is not None
+    zero = position_of(whole.origin.date()) - 1
+    rows = whole.rows[Causes(whole).rows(int(episode.start - zero), int(episode.last_breach - zero))]
+    if episode.meaning == "severe_surge":
+        rows = rows[severe_failures(whole.history, settings.severe)[rows]]
+    return {name for name, own in whole.history.releases.items() if 2 * np.isin(rows, own).sum() >= max(len(rows), 1)}

@@ -3,7 +3,7 @@
 from warehouse.tables.definition import AS_OF, PROJECT, RELEASE, SERIES_KEY, Column
 from warehouse.views.definition import View
 
-_LAST_RUNS = "(select project, release, max(run_id) as run_id from series group by project, release, as_of)"
+_LAST_RUNS = "(select project, max(run_id) as run_id from series where release = 'all' group by project, as_of)"
 
 PARAMETER_DRIFT = View(
     "parameter_drift",
@@ -25,7 +25,7 @@ PARAMETER_DRIFT = View(
         lag(estimate) over nights as previous_estimate,
         (estimate - previous_estimate) / nullif(abs(previous_estimate), 0) as relative_change
     from parameters
-    semi join {_LAST_RUNS} using (project, release, run_id)
+    semi join {_LAST_RUNS} using (project, run_id)
     semi join (from fits where status = 'ok') using (project, release, run_id, model)
     window nights as (partition by project, release, model, parameter order by as_of)
     """,
@@ -49,7 +49,7 @@ VERDICT_CHANGES = View(
     )
     select run_id, as_of, project, release, subject,
         lag(verdict) over (partition by project, release, subject order by as_of) as previous_verdict, verdict
-    from verdicts semi join {_LAST_RUNS} using (project, release, run_id)
+    from verdicts semi join {_LAST_RUNS} using (project, run_id)
     qualify previous_verdict != verdict
     """,
 )

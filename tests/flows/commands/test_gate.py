@@ -10,8 +10,10 @@ from click.testing import CliRunner
 import tasks.gate
 from flows.commands.gate import command
 from tests.release_cases import LAST_DAY, SURGE, TARGET, product, write_product
-from tests.support import quick_night, srgm, write_portfolio
+from tests.support import query, quick_night, srgm, write_portfolio
 from warehouse.errors import UserError
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -86,6 +88,25 @@ def test_unusable_input_names_the_cure(config, arguments, message):
         gate(config, *arguments)
 
 
+@pytest.mark.parametrize(
+    ("project", "verdict", "gate", "overruled_by"),
+    [
+        ("stale", "cannot tell", "cannot tell", "stale"),
+        ("surging", "cannot tell", "stop", "surge"),
+        ("elsewhere", "release now", "go", None),
+    ],
+)
+def test_what_overrules_the_advice_does_so_in_every_view(config, project, verdict, gate, overruled_by):
+    [row] = query(config, f"from releases where project = '{project}' and release = '2.0'")
+    assert (row["verdict"], row["gate"], row["overruled_by"]) == (verdict, gate, overruled_by)
+    [headline] = query(
+        config, f"from latest_release_advice where project = '{project}' and release = '2.0' and headline"
+    )
+    assert (headline["verdict"], headline["explanation"]) == (verdict, row["reason"])
+    assert (headline["release_date"] is None) == (row["release_date"] is None) == bool(overruled_by)
+    assert query(config, f"from portfolio where project = '{project}'")[0]["release_verdict"] == "cannot tell"
+
+
 def test_a_damaged_warehouse_is_no_verdict(config, tmp_path):
     home = shutil.copytree(config.parent, tmp_path / "copy")
     gate(home / config.name, "app")  # the views now name the copy
@@ -106,7 +127,6 @@ def test_it_does_not_say_go_long_after_the_nights_have_stopped(config, monkeypat
     assert gate(config, "app", "--release", "2.0").exit_code == status
 
 
-@pytest.mark.slow
 def test_it_imports_neither_prefect_nor_the_analysis(config):
     done = srgm(
         "gate", "app", "--release", "1.0", "--config", config, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}

@@ -1,11 +1,11 @@
-import os
-import time
-
+import numpy as np
 import pytest
 
 from tasks.analysis import earlier
-from tests.release_cases import SURGE, days_ago, fading, product, write_product
+from tests.release_cases import days_ago, fading, product, write_product
 from tests.support import query, quick_night, write_portfolio
+
+pytestmark = pytest.mark.slow
 
 
 def releases(config, project="app"):
@@ -20,12 +20,8 @@ def config(tmp_path_factory):
         write_product(
             folder, name="dated", ship_dates={"1.1": days_ago(370), "2.0": days_ago(60), "3.0": days_ago(-90)}
         ),
-        write_product(folder, name="stale"),
-        write_product(folder, product() | {"2.0": product()["2.0"] + SURGE}, name="surging"),
-        write_product(folder, product() | {"1.1": product()["1.1"] + SURGE}, name="elsewhere"),
         write_product(folder, name="aimless", release={"mission_time": 7}, buckets={"Backlog": False, "2.1": True}),
     ]
-    os.utime(folder / "stale.csv", (time.time() - 30 * 86400,) * 2)
     config = write_portfolio(folder, projects)
     quick_night(config)
     return config
@@ -55,25 +51,6 @@ def test_without_a_target_the_reason_says_what_to_set(config):
     row = releases(config, "aimless")["2.0"]
     assert row["verdict"] is None
     assert "target_reliability" in row["reason"]
-
-
-@pytest.mark.parametrize(
-    ("project", "verdict", "gate", "overruled_by"),
-    [
-        ("stale", "cannot tell", "cannot tell", "stale"),
-        ("surging", "cannot tell", "stop", "surge"),
-        ("elsewhere", "release now", "go", None),
-    ],
-)
-def test_what_overrules_the_advice_does_so_in_every_view(config, project, verdict, gate, overruled_by):
-    row = releases(config, project)["2.0"]
-    assert (row["verdict"], row["gate"], row["overruled_by"]) == (verdict, gate, overruled_by)
-    [headline] = query(
-        config, f"from latest_release_advice where project = '{project}' and release = '2.0' and headline"
-    )
-    assert (headline["verdict"], headline["explanation"]) == (verdict, row["reason"])
-    assert (headline["release_date"] is None) == (row["release_date"] is None) == bool(overruled_by)
-    assert query(config, f"from portfolio where project = '{project}'")[0]["release_verdict"] == "cannot tell"
 
 
 def test_a_release_is_set_beside_the_earlier_ones_at_the_same_age(config):
@@ -119,6 +96,20 @@ def test_a_retired_release_keeps_its_fits_until_a_failure_wakes_it(tmp_path, mon
     assert kept == fitted | {"forecasts": []}
     assert retired["ship_day_forecast"] == shipped["ship_day_forecast"] is not None
 
+    changes = query(tmp_path / "portfolio.yaml", "from verdict_changes where release = '1.0'")
+    assert [(row["previous_verdict"], row["verdict"]) for row in changes] == [("shipped", "retired")]
+
     run, woken, refitted = night(history | {"1.0": [*history["1.0"], 3]})
     assert woken["stage"] == "shipped"
     assert all({row["run_id"] for row in rows} == {run} for rows in refitted.values())
+
+
+def test_a_lasting_rise_stops_the_release_that_it_is_in_and_no_other(tmp_path):
+    steady = [*np.arange(400, 70, -1), *np.arange(70, 0, -0.5)]
+    history = {"1.0": steady, "2.0": fading(300, 60, 30)}
+    config = write_portfolio(tmp_path, [write_product(tmp_path, history)])
+    quick_night(config)
+    assert {row["kind"] for row in query(config, "from alerts")} == {"rise"}
+    found = releases(config)
+    assert (found["1.0"]["gate"], found["2.0"]["gate"]) == ("stop", "go")
+    assert found["1.0"]["alert_id"] and not found["2.0"]["alert_id"]
