@@ -94,7 +94,7 @@ def site_at(address: str, sign_in: SignIn, *, ask: bool = False) -> Site | None:
     if not (location := locate(address, sign_in.kind)):
         return None
     site = Site(location, sign_in.token_env or location.token_variable, sign_in.user, Hosts())
-    ask = ask and sys.stdin.isatty()
+    ask = ask and _at_a_terminal()
     if ask and not site.has_token:
         click.echo(f"{location.site} is {site.connector.title}. {site.connector.token_advice}", err=True)
         question = "Paste the token to try it, or press Enter to read only what is public"
@@ -109,6 +109,10 @@ def site_at(address: str, sign_in: SignIn, *, ask: bool = False) -> Site | None:
             )
         site = replace(site, user=click.prompt("The e-mail address of the token's account", err=True))
     return site
+
+
+def _at_a_terminal() -> bool:
+    return sys.stdin.isatty()
 
 
 def only_project(site: Site) -> TrackerSettings:

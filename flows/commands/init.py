@@ -20,8 +20,8 @@ def command(exports: tuple[str, ...], name: str | None, reading: dict[str, Any],
     """Write a commented portfolio.yaml for these trackers or exports.
 
     An address is a project's page as the browser shows it, or the page of an organisation, group or site for all of
-    its projects. An export is a file, a quoted pattern or the address of a download. Exits with 1
-    if one of them could not be read.
+    its projects. An export is a file, a quoted pattern or the address of a download. Exits with 1 if one of them
+    could not be read.
 
     \b
     Examples:

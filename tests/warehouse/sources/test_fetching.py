@@ -4,6 +4,9 @@ import base64
 import gzip
 import json
 import logging
+import shutil
+import ssl
+import subprocess
 import threading
 import uuid
 from contextlib import ExitStack
@@ -53,11 +56,12 @@ class Tracker(BaseHTTPRequestHandler):
 @pytest.fixture
 def serve(monkeypatch):
     monkeypatch.setenv("TRACKER_TOKEN", TOKEN)
-    monkeypatch.setenv("no_proxy", "*")
     with ExitStack() as stack:
 
-        def serve(*answers):
+        def serve(*answers, tls=None):
             server = stack.enter_context(ThreadingHTTPServer(("127.0.0.1", 0), Tracker))
+            if tls:
+                server.socket = tls.wrap_socket(server.socket, server_side=True)
             server.answers, server.requests, server.closing = answers, [], threading.Event()
             server.url = f"http://127.0.0.1:{server.server_port}/issues"
             threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
@@ -158,6 +162,50 @@ def test_every_page_is_fetched(serve, get, headers, first, second, asked):
 @pytest.mark.parametrize("paging", [{"startAt": 0, "total": 9}, {"nextPageToken": "abc"}])
 def test_a_saved_page_that_is_served_as_a_file_is_read_as_cut(serve, get, paging):
     assert warned(get(serve((200, {}, page(1, **paging))).url), "The export is cut")
+
+
+@pytest.mark.parametrize(
+    ("path", "wrap", "asked"),
+    [
+        ("/api/issues?fields=id", lambda rows: rows, "%24skip=1&%24top=1"),
+        ("/rest/bug?product=P", lambda rows: {"bugs": rows}, "offset=1&limit=1"),
+    ],
+)
+def test_an_api_that_names_no_next_page_is_asked_until_one_is_empty(serve, get, path, wrap, asked):
+    tracker = serve(*((200, {}, wrap(rows)) for rows in (page(1)["issues"], page(2)["issues"], [])))
+    assert failures(get(tracker.url.replace("/issues", path))) == ["1", "2"]
+    assert tracker.requests[1].path == f"{path}&{asked}"
+
+
+def test_the_feed_of_azure_devops_is_read_to_its_last_batch(serve, get):
+    pages = [{"values": page(n)["issues"], "nextLink": f"/issues?after={n}", "isLastBatch": n == 2} for n in (1, 2)]
+    tracker = serve(*((200, {}, each) for each in pages))
+    assert (failures(get(tracker.url)), len(tracker.requests)) == (["1", "2"], 2)
+
+
+def test_an_expired_jira_token_is_not_an_empty_export(serve, get):
+    tracker = serve((200, {"X-Seraph-LoginReason": "AUTHENTICATED_FAILED"}, {"issues": []}))
+    with pytest.raises(ExportError, match="did not accept the token"):
+        get(tracker.url, **SIGNED_IN)
+
+
+def test_a_proxy_is_used(serve, get, monkeypatch):
+    proxy, tracker = serve(EXPORT), serve(SILENCE)
+    monkeypatch.setenv("no_proxy", "")
+    monkeypatch.setenv("http_proxy", proxy.url.removesuffix("/issues"))
+    assert (failures(get(tracker.url)), proxy.requests[0].path) == (["1"], tracker.url)
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_a_private_certificate_is_trusted_once_it_is_named(serve, get, tmp_path):
+    making = "openssl req -x509 -newkey ed25519 -nodes -keyout key.pem -out ca.pem -subj /CN=tracker -addext"
+    subprocess.run([*making.split(), "subjectAltName=IP:127.0.0.1"], cwd=tmp_path, check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "ca.pem", tmp_path / "key.pem")
+    url = serve(EXPORT, tls=context).url.replace("http:", "https:")
+    with pytest.raises(ExportError, match="certificate is not trusted"):
+        get(url)
+    assert failures(get(url, ca_file="ca.pem")) == ["1"]
 
 
 def test_the_token_reaches_no_log_and_no_table(serve, tmp_path, caplog):

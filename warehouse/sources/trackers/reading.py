@@ -117,8 +117,8 @@ def read_tracker(connector: Connector, since: datetime | None, journal: Journal 
 
 
 def _read_on(connector: Connector, since: datetime | None, journal: Journal | None, progress: _Progress) -> Read:
-    def close_part() -> None:
-        if connector.ignores_dead_token and connector.settings.has_token:
+    def close_part(*, reachable: bool = True) -> None:
+        if reachable and connector.ignores_dead_token and connector.settings.has_token:
             prove(connector)  # else a token that died on the way would leave out the private issues
         part = progress.close_part(connector.api.server_time)
         if journal and part.following:
@@ -130,7 +130,7 @@ def _read_on(connector: Connector, since: datetime | None, journal: Journal | No
             page = connector.page(start, progress.position)
         except Unavailable:
             if journal and progress.records:
-                close_part()
+                close_part(reachable=False)
             raise
         progress.add(connector, page)
         if progress.position is None:

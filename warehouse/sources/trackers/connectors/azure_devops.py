@@ -52,13 +52,13 @@ class AzureDevOps(Connector):
     )
     probe = ("_apis/connectionData", "x-tfs-|x-vss-|authenticatedUser")
     hosted = (r"dev\.azure\.com|[\w-]+\.visualstudio\.com", "AZURE_DEVOPS_TOKEN")
-    ignores_dead_token = True  # in an organisation with public projects
 
     @classmethod
     def credential(cls, token: str, user: str | None) -> Credential:
         return Credential({**basic(user or "", token).headers, "X-TFS-FedAuthRedirect": "Suppress"})
 
     def prove(self) -> None:
+        """An organisation with public projects answers a dead token as it does a visitor."""
         account = self.api.get("_apis/connectionData").json["authenticatedUser"]
         if re.search("System:PublicAccess|UnauthenticatedIdentity", account.get("descriptor", "")):
             raise SignedOut(TOKEN_IGNORED)

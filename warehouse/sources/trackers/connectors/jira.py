@@ -8,11 +8,12 @@ from functools import cached_property
 from typing import Any, ClassVar
 from urllib.parse import quote
 
+from warehouse.errors import ExportError
 from warehouse.exports.fields.ship_dates import ship_dates_in
 from warehouse.history import ShipDate
 from warehouse.sources.credentials import Credential, basic, bearer
 from warehouse.sources.faults import Declined, NotTheApi
-from warehouse.sources.trackers.api import Row, later_start, moment, rows_by_offset, rows_in
+from warehouse.sources.trackers.api import CIRCLE, Row, later_start, moment, rows_by_offset, rows_in
 from warehouse.sources.trackers.connector import ORIGIN, REST, SITE, Connector, Page
 
 _KEY = r"(?P<path>[A-Z][A-Z0-9_]+)"
@@ -87,6 +88,8 @@ class Jira(Connector):
         start = text and moment(text)
         found = self._search("search", {"updated": since, "created": start}, {"startAt": offset})
         rows = rows_in(found["issues"])
+        if found["startAt"] != offset:
+            raise ExportError(CIRCLE)
         if offset + len(rows) >= found["total"]:
             return Page(rows, None)
         later = later_start(rows[0]["fields"]["created"], rows[-1]["fields"]["created"], start)
