@@ -23,8 +23,8 @@ pytestmark = [
 FEATURE, CLOSED, REJECTED, NEW = 2, 5, 6, 1  # of Redmine's default data
 IN_REDMINE = """
 select cast(issues.id as text), projects.name, trackers.name, statuses.name, priorities.name,
-    coalesce(categories.name, ''), coalesce(versions.name, ''), datetime(issues.created_on), datetime(issues.updated_on),
-    iif(statuses.is_closed, datetime(closed_on), null),
+    coalesce(categories.name, ''), coalesce(versions.name, ''),
+    datetime(issues.created_on), datetime(issues.updated_on), iif(statuses.is_closed, datetime(closed_on), null),
     trackers.name = 'Bug' and statuses.name != 'Rejected' and issues.id not in (
         select issue_from_id from issue_relations where relation_type = 'duplicates')
 from issues join projects on projects.id = issues.project_id join trackers on trackers.id = tracker_id
@@ -57,7 +57,8 @@ def redmine(tmp_path_factory):
         copied = "tracker_id, project_id, subject, status_id, priority_id, author_id, lock_version, lft, rgt"
         redmine.sql(
             "with recursive numbers(n) as (select 2 union all select n + 1 from numbers where n < 230) "
-            f"insert into issues (id, root_id, is_private, {copied}) select n, n, n % 10 = 0, {copied} from numbers, issues"
+            f"insert into issues (id, root_id, is_private, {copied}) "
+            f"select n, n, n % 10 = 0, {copied} from numbers, issues"
         )
         filed = "datetime('2024-01-01', (id * 25) || ' hours')"
         redmine.sql(f"update issues set created_on = {filed}, updated_on = {filed}")
