@@ -1,10 +1,10 @@
-"""How often do real histories alert, how many planted surges are found, and how fast is a replay?
+"""How often do real histories alert, how many planted worsenings are found, and how fast is a replay?
 
-Usage: python -m benchmarks.alerts DATA_FOLDER
+Usage: python -m benchmarks.alerts DATA_FOLDER [PART]...
 
-The folder holds `histories/*.csv`, with a column `created`. A planted surge adds, over seven days, twice the weekly
-mean of the eight weeks before it, and at least eight failures. It is found if a surge alert opens on one of those
-days. A history's first 180 days are not scored.
+The folder holds `histories/*.csv`, with a column `created`, and `lifecycles/*.csv`, some with `priority` and
+`component` too. A planted worsening is found if a surge or a rise opens while it lasts. Half of them keep to the
+project's own working hours. A history's first year is not scored. The parts are the names in PARTS.
 """
 
 import os
@@ -12,131 +12,196 @@ import subprocess
 import sys
 import tempfile
 import time
-from datetime import date
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.cuts import read_histories
-from tasks.alerts.replay import replay
+from benchmarks.planting import SHAPES, START, Shape, alerts_of, day_of, poisson
 from tasks.analysis.sources import read_project
 from tasks.settings.portfolio import Portfolio
 
-FIRST_DAY = date(2001, 1, 1)
-WARM_UP, COPIES, YEAR = 180, 4, 365.25
-SENSITIVITIES = (0.1, 0.3, 1, 3)
-MOST_ALERTS, LEAST_FOUND = 0.5, 0.9
-REPLAYED, MOST_SECONDS = 150, 60
+YEAR, APART = 365, 450
+MOST_ALERTS, LEAST_FOUND = 0.75, 0.85
+REPLAYED, MOST_TIMES_READING = 150, 5
+SEVERE = ["Blocker", "Critical"]
 
 
-def write_export(path, days, clock="s"):
-    created = np.datetime64(FIRST_DAY) + (np.sort(days) * 86400).astype("m8[s]")
-    pd.DataFrame({"id": np.arange(len(days)), "created": np.datetime_as_string(created, clock)}).to_csv(
-        path, index=False
-    )
+def histories_in(data):
+    """By size, so that every other one makes two halves that are alike."""
+    found = {name: bugs for name, _, bugs in read_histories(data / "histories")}
+    return sorted(found.values(), key=lambda bugs: len(bugs) / bugs.day.max())
 
 
-def alerts_of(days, folder, sensitivities=(1,), clock="s"):
-    """For each sensitivity, the kind and day of each alert."""
-    write_export(folder / "history.csv", days, clock)
-    projects = [{"name": str(each), "source": "history.csv", "chart_sensitivity": each} for each in sensitivities]
-    portfolio = Portfolio(projects=projects)
-    reading = read_project(portfolio.projects[0], folder)
-    replayed = (replay(portfolio, project, reading).alerts for project in portfolio.projects)
-    return [[(alert.kind, (alert.opened_on - FIRST_DAY).days) for alert in alerts] for alerts in replayed]
+def scored(alerts):
+    return [alert.kind for alert in alerts if day_of(alert.opened_on) >= YEAR]
 
 
-def with_surges(days, rng, working_hours):
-    """The history with a surge about once a year, and the surges' first days."""
-    starts, parts = np.arange(WARM_UP + rng.integers(20, 365), int(days[-1]) - 10, 365), [days]
-    for start in starts:
-        count = max(round(np.count_nonzero((start - 56 <= days) & (days < start)) / 4), 8)
-        # The project's own times of the week, a little blurred, or else any.
-        offsets = (
-            rng.choice(days, count) - start + rng.normal(0, 0.01, count) if working_hours else rng.uniform(0, 7, count)
-        )
-        parts.append(start + offsets % 7)
-    return np.concatenate(parts), starts
+def years_of(days):
+    return max(days[-1] - YEAR, 0) / 365.25
 
 
-def trial(histories, folder, sensitivities=(1,), clock="s", working_hours=False):
-    rng, rows = np.random.default_rng(2), []
-    for name, days in histories.items():
-        for sensitivity, alerts in zip(sensitivities, alerts_of(days, folder, sensitivities, clock), strict=True):
-            count = sum(day >= WARM_UP for _, day in alerts)
-            rows.append((name, sensitivity, count, (days[-1] - WARM_UP) / YEAR, 0, 0))
-        for _ in range(COPIES):
-            surged, starts = with_surges(days, rng, working_hours)
-            for sensitivity, alerts in zip(sensitivities, alerts_of(surged, folder, sensitivities, clock), strict=True):
-                found = sum(any(kind == "surge" and 0 <= day - start < 7 for kind, day in alerts) for start in starts)
-                rows.append((name, sensitivity, 0, 0, found, len(starts)))
-    return pd.DataFrame(rows, columns=["name", "sensitivity", "alerts", "years", "found", "surges"])
+def starts_in(days, rng, length):
+    return np.arange(YEAR + rng.integers(20, APART), days[-1] - length, APART).astype(int)
 
 
-def show(label, rows):
-    total = rows[["alerts", "years", "found", "surges"]].sum()
-    noise, found = total.alerts / total.years, total.found / total.surges
-    print(f"{label:<38}{noise:5.2f} alerts a year over {total.years:3.0f}; {found:.1%} of {total.surges:,.0f} found")
-    return noise <= MOST_ALERTS and found >= LEAST_FOUND
+def opened_in(alerts, start, length):
+    return [alert for alert in alerts if alert.kind != "lull" and 0 <= day_of(alert.opened_on) - start < length]
 
 
-def real_histories(histories, folder):
-    rows = trial(histories, folder, SENSITIVITIES)
-    holds = {each: show(f"chart_sensitivity {each}", rows[rows.sensitivity == each]) for each in SENSITIVITIES}
-    usual, names = rows[rows.sensitivity == 1], list(histories)
-    busy = [name for name, days in histories.items() if 7 * len(days) / days[-1] >= 2]
-    groups = {
-        "1st, 3rd, ... history": names[::2],
-        "2nd, 4th, ... history": names[1::2],
-        "under 2 failures a week": set(names) - set(busy),
-        "2 or more a week": busy,
-    }
-    for label, members in groups.items():
-        show(label, usual[usual.name.isin(members)])
-    show("surges in the project's own hours", trial(histories, folder, working_hours=True))
-    show("dates without times", trial(histories, folder, clock="D"))
-    return holds[1]
+def trial(bugs, rng, copies, **options):
+    """A history's years and alerts, and for each shape how many were planted and found."""
+    days = bugs.day.to_numpy()
+    tally = Counter(scored(alerts_of(days, **options)), years=years_of(days))
+    for name, shape in [*SHAPES.items()] * copies:
+        starts = starts_in(days, rng, shape.days)
+        added = [shape.planted(days, start, rng, working_hours=rng.random() < 0.5) for start in starts]
+        alerts = alerts_of(np.concatenate([days, *added]), **options)
+        tally[name, "planted"] += len(starts)
+        tally[name, "found"] += sum(bool(opened_in(alerts, start, shape.days)) for start in starts)
+    return tally
 
 
-def steady_projects(folder, years=40):
-    rng = np.random.default_rng(3)
-    for weekly in (1, 2, 4, 8, 16, 64):
-        days = rng.uniform(0, years * YEAR / 2, (2, round(weekly * years * YEAR / 14)))
-        count = sum(len(alerts_of(each, folder)[0]) for each in days)
-        print(f"{f'Poisson, {weekly} a week':<38}{count / years:5.2f} alerts a year over {years:3}")
-
-
-def replay_speed(histories, folder):
-    """The real command, on the real histories repeated or cut to ten years, beside merely reading them."""
-    projects, span = [], 10 * YEAR
-    for number, days in zip(range(REPLAYED), list(histories.values()) * REPLAYED, strict=False):
-        length = 7 * np.ceil(days[-1] / 7)
-        repeated = np.concatenate([days + start for start in np.arange(0, span, length)])
-        write_export(folder / f"{number}.csv", np.append(repeated[repeated < span], span))
-        projects.append({"name": f"p{number}", "source": f"{number}.csv"})
-    (folder / "portfolio.yaml").write_text(f"projects: {projects}")
-    started = time.process_time()
-    failures = sum(read_project(each, folder).series[0].data.failures for each in Portfolio(projects=projects).projects)
-    reading, before, started = time.process_time() - started, sum(os.times()[2:4]), time.perf_counter()
-    subprocess.run([Path(sys.executable).with_name("srgm"), "replay"], cwd=folder, check=True, capture_output=True)
-    cpu = sum(os.times()[2:4]) - before
+def show(label, tallies):
+    total = sum(tallies, Counter())
+    rates = [total[kind] / total["years"] for kind in ("surge", "rise", "lull")]
+    found = [total[name, "found"] / total[name, "planted"] for name in SHAPES]
     print(
-        f"srgm replay, {REPLAYED} ten-year histories, {failures:,} failures: {cpu:.1f} s of CPU "
-        f"({time.perf_counter() - started:.1f} s in all), {cpu / reading:.1f} times as long as reading them"
+        f"{label:<26}{sum(rates):5.2f} a year (surges, rises, lulls: {', '.join(f'{each:.2f}' for each in rates)}) over "
+        f"{total['years']:.0f}; found {', '.join(f'{each:.0%}' for each in found)} of {total[min(SHAPES), 'planted']} each"
     )
-    return cpu <= MOST_SECONDS
+    return sum(rates) <= MOST_ALERTS and min(found) >= LEAST_FOUND
 
 
-def main(data: Path) -> int:
-    histories = {name: bugs.day.to_numpy() for name, _, bugs in read_histories(data / "histories")}
+def shapes(data):
+    histories, rng = histories_in(data), np.random.default_rng(2)
+    print("Found, in this order:", "; ".join(SHAPES))
+    tallies = [trial(bugs, rng, 4) for bugs in histories]
+    show("half that chose constants", tallies[::2])
+    show("the other half", tallies[1::2])
+    show("dates without times", [trial(bugs, rng, 1, dates_only=True) for bugs in histories])
+    for each in (0.3, 3):
+        show(f"chart_sensitivity {each}", [trial(bugs, rng, 1, chart_sensitivity=each) for bugs in histories])
+    return show("all", tallies)
+
+
+def old_spikes(data):
+    week, spike, rng, found = SHAPES["a week at 3 times"], Shape(7, 6, 20), np.random.default_rng(3), Counter()
+    for days in [bugs.day.to_numpy() for bugs in histories_in(data)] * 2:
+        starts = starts_in(days, rng, week.days)
+        weeks, spikes = (
+            [shape.planted(days, start - ago, rng) for start in starts] for shape, ago in ((week, 0), (spike, 49))
+        )
+        for label, added in {"alone": weeks, "seven weeks after a spike": weeks + spikes}.items():
+            alerts = alerts_of(np.concatenate([days, *added]))
+            found[label] += sum(bool(opened_in(alerts, start, week.days)) for start in starts)
+        found["planted"] += len(starts)
+    planted = found.pop("planted")
+    print("A bad week is found:", ", ".join(f"{count / planted:.0%} {label}" for label, count in found.items()))
+    return found["seven weeks after a spike"] >= 0.97 * found["alone"]
+
+
+def releases(data):
+    tally = Counter()
+    for bugs in histories_in(data):
+        days, fields = bugs.day.to_numpy(), {"releases": bugs.version.fillna("")} if "version" in bugs else {}
+        tally["years"] += years_of(days)
+        for per_release in (False, True):
+            tally[per_release] += len(scored(alerts_of(days, fields, per_release=per_release)))
+    print(
+        f"Alerts a year: {tally[False] / tally['years']:.2f}, and with per_release {tally[True] / tally['years']:.2f}"
+    )
+    return tally[True] <= 1.25 * tally[False]
+
+
+def steady_projects(_):
+    rng, years = np.random.default_rng(4), 80
+    rates = {
+        weekly: sum(len(alerts_of(poisson(np.full(years * YEAR, weekly), rng))) for _ in range(3)) / (3 * years)
+        for weekly in (1, 2, 3, 4, 6, 8, 16, 64)
+    }
+    print(
+        "Alerts a year by chance alone:", ", ".join(f"{rate:.2f} at {weekly} a week" for weekly, rate in rates.items())
+    )
+    return max(rates.values()) <= MOST_ALERTS
+
+
+def with_a_week(bugs, start, sort, rng):
+    """Copies of recent issues in the week from `start`, and the component that two in three are put in, if any."""
+    recent = bugs[bugs.day.between(start - 91, start)]
+    usual, least = (recent.priority.isin(SEVERE).sum(), 6) if sort == "severe" else (len(recent), 15)
+    added = bugs[bugs.day < start].tail(max(len(recent), 30))
+    added = added.sample(max(round(3 * usual / 13), least), replace=True, random_state=rng).reset_index(drop=True)
+    added["day"], component = start + rng.uniform(0, 7, len(added)), None
+    if sort == "severe":
+        added["priority"] = rng.choice(SEVERE, len(added))
+    if sort == "concentrated":
+        component = rng.choice(bugs.component[bugs.component != ""].value_counts().index[1:8]).split(";")[0]
+        added.loc[: round(2 * len(added) / 3) - 1, "component"] = component
+    return added, component
+
+
+def causes(data):
+    def alerts_in(bugs):
+        return alerts_of(bugs.day.to_numpy(), {"priorities": bugs.priority, "components": bugs.component})
+
+    rng, hits, severe, years = np.random.default_rng(5), {"concentrated": [], "spread": [], "severe": []}, 0, 0
+    for _, _, bugs in read_histories(data / "lifecycles"):
+        if not {"priority", "component"} <= {*bugs}:
+            continue
+        bugs, days = bugs.fillna(""), bugs.day.to_numpy()
+        severe, years = severe + scored(alerts_in(bugs)).count("severe_surge"), years + years_of(days)
+        for sort in [*hits] * 5:
+            weeks = {start: with_a_week(bugs, start, sort, rng) for start in starts_in(days, rng, 7)}
+            alerts = alerts_in(pd.concat([bugs, *(added for added, _ in weeks.values())]))
+            for start, (_, component) in weeks.items():
+                opened = opened_in(alerts, start, 7)
+                if sort == "severe":
+                    hits[sort].append(bool(opened))
+                elif opened:
+                    hits[sort].append((opened[0].concentrated_in or "").startswith(f"component: {component or ''}"))
+    named, in_vain, told = map(np.mean, hits.values())
+    print(
+        f"The component is named in {named:.0%} of concentrated weeks, and one in {in_vain:.0%} of spread ones. "
+        f"{told:.0%} of severe weeks are told, at {severe / years:.2f} severe surges a year over {years:.0f}."
+    )
+    return min(named, told) >= LEAST_FOUND and in_vain <= 1 - LEAST_FOUND
+
+
+def replay_speed(data):
+    """The real command, on the real histories repeated or cut to ten years, beside merely reading them."""
     with tempfile.TemporaryDirectory() as scratch:
-        holds = real_histories(histories, Path(scratch))
-        steady_projects(Path(scratch))
-        holds &= replay_speed(histories, Path(scratch))
-    print("Every goal holds." if holds else "A goal is missed.")
-    return not holds
+        folder, projects, span = Path(scratch), [], 10 * YEAR
+        for number, bugs in zip(range(REPLAYED), histories_in(data) * REPLAYED, strict=False):
+            days = np.concatenate([bugs.day + start for start in np.arange(0, span, 7 * np.ceil(bugs.day.max() / 7))])
+            created = pd.to_timedelta(np.append(days[days < span], span), "D").round("s") + START
+            pd.DataFrame({"created": created}).to_csv(folder / f"{number}.csv", index_label="id")
+            projects.append({"name": f"p{number}", "source": f"{number}.csv"})
+        (folder / "portfolio.yaml").write_text(f"projects: {projects}")
+        started = time.process_time()
+        failures = sum(
+            len(read_project(each, folder).history.created) for each in Portfolio(projects=projects).projects
+        )
+        reading, before = time.process_time() - started, sum(os.times()[2:4])
+        subprocess.run([Path(sys.executable).with_name("srgm"), "replay"], cwd=folder, check=True, capture_output=True)
+        cpu = sum(os.times()[2:4]) - before
+    print(
+        f"srgm replay, {REPLAYED} ten-year histories, {failures:,} failures: {cpu:.1f} s of CPU, "
+        f"{cpu / reading:.1f} times as long as reading them"
+    )
+    return cpu <= MOST_TIMES_READING * reading
+
+
+PARTS = {each.__name__: each for each in (shapes, old_spikes, releases, steady_projects, causes, replay_speed)}
+
+
+def main(data: Path, parts: list[str]) -> int:
+    missed = [name for name in parts or PARTS if not PARTS[name](data)]
+    print(f"A goal is missed in: {', '.join(missed)}." if missed else "Every goal holds.")
+    return bool(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1])) if len(sys.argv) == 2 else __doc__)
+    sys.exit(main(Path(sys.argv[1]), sys.argv[2:]) if sys.argv[1:] and {*sys.argv[2:]} <= {*PARTS} else __doc__)

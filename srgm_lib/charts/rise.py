@@ -27,7 +27,7 @@ LEAST_DEVIATIONS = 3.75  # those of a Poisson count; high, because every day tri
 LEAST_SHARE = 0.35  # of the expected
 # One bad week is the rate chart's. These shares of the limit's pace must be kept up without it.
 WITHOUT_LAST_WEEK, WITHOUT_WORST_WEEK = 0.88, 0.4
-LATELY, STILL_HIGH = 2 * WEEK, 1.2  # a rise goes on while its last days are a deviation over this many times the usual
+LATELY, STILL_HIGH = 2 * WEEK, 0.2  # a rise goes on while its last days exceed the usual by this share and a deviation
 # A young project has no level to rise from while it has had few failures, or grows with these powers of its age.
 YEAR, FEWEST_IN_FIRST_YEAR, GROWING_IN_FIRST_YEAR, GROWING_IN_SECOND_YEAR = 365, 25, 0.3, 0.9
 STEEPEST_GROWTH = 2.0  # the power of its age that a young project's rate may be expected to grow with
@@ -72,6 +72,7 @@ def rise_chart(
     values, expected = counted[ends] - counted[starts], _expected(days, rate.baseline, power, taught, ends)
     allowed = _allowed(expected, STRETCHES[:, None], sensitivity)
     judged = _has_a_level(starts, counted, power[taught]) & _sustained(counted, ends, values, expected, allowed)
+    judged &= _going_on(counted, ends, expected, sensitivity)
     plain = _capped(daily.counts, rate.baseline)
     judged &= (plain == daily.counts)[ends - 1]  # a day past the cap may be a surge beginning, which the next will show
     scores = np.where(judged & (values > expected + allowed), (values - expected) / allowed, 0)
@@ -152,15 +153,20 @@ def _allowed(expected: Floats | float, days: Integers | int, sensitivity: float)
 
 
 def _sustained(counted: Floats, ends: Integers, values: Floats, expected: Floats, allowed: Floats) -> Flags:
-    """Whether the excess is more than one week's, and still goes on."""
+    """Whether the excess is more than one week's."""
     weeks = counted - np.append(np.zeros(WEEK), counted[:-WEEK])  # by the time at which each ends
     rest = 1 - WEEK / STRETCHES[:, None]
     early = values - weeks[ends] > rest * (expected + WITHOUT_LAST_WEEK * allowed)
     broad = values - _worst_weeks(weeks, ends) > rest * (expected + WITHOUT_WORST_WEEK * allowed)
-    lately = expected * LATELY / STRETCHES[:, None]
-    going_on = counted[ends] - counted[ends - LATELY] > STILL_HIGH * lately + np.sqrt(lately)
-    sustained: Flags = early & broad & going_on
+    sustained: Flags = early & broad
     return sustained
+
+
+def _going_on(counted: Floats, ends: Integers, expected: Floats, sensitivity: float) -> Flags:
+    usual = expected * LATELY / STRETCHES[:, None]
+    excess = counted[ends] - counted[ends - LATELY] - usual
+    going_on: Flags = excess > (STILL_HIGH * usual + np.sqrt(usual)) * min(margin(sensitivity), 1)
+    return going_on
 
 
 def _worst_weeks(weeks: Floats, ends: Integers) -> Floats:

@@ -24,7 +24,7 @@ NORMAL_RANGE = 1.25  # a release may have this many times the failures that earl
 MOSTLY = 2 / 3  # of a release's failures so far lie in the stretch that is its start
 UNDER_WAY, FIRST_WEEKS = 15, 8 * WEEK  # a release has a usual level of its own only so long after so many failures
 OUT_OF_THE_ORDINARY, LATELY = 2, 4 * WEEK  # its week is news at this many times its busiest lately, and the normal
-ADDS = 0.75  # of a release's excess must show in its project, or its failures only stand in for another release's
+ADDS = 0.6  # of a release's excess must show in its project, or its failures only stand in for another release's
 # Labels that every new issue has for a while, so that they always seem to hold the newest failures.
 _PASSING_LABEL = re.compile(r"triage|^\W*(status|state|needs?|awaiting|waiting|pending|new|unconfirmed)\b", re.I)
 
@@ -102,9 +102,10 @@ class Causes:
         if span.stop < FEWEST_IN_A_RELEASE:  # the night of that day had no such series yet
             return False
         own, under_way = span.stop - span.start, self._times.searchsorted(start - FIRST_WEEKS) >= UNDER_WAY
+        adds = bool(under_way) and _excess(self._all_times, start, end) >= ADDS * _excess(self._times, start, end)
         if sustained:
-            return bool(under_way) and _excess(self._all_times, start, end) >= ADDS * _excess(self._times, start, end)
-        normal = 0 if under_way else self._normal(self._series.release, start, end)
+            return adds
+        normal = 0 if adds else self._normal(self._series.release, start, end)
         lately = _most_within(self._times[self.between(start - LATELY, start)], WEEK)  # its limits trail its pace
         return own > OUT_OF_THE_ORDINARY * max(normal, lately)
 

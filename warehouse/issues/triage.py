@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from warehouse.coded import Coded
 from warehouse.exports.fields.instants import DAY, Instants, as_datetime, as_instant
@@ -18,8 +18,9 @@ from warehouse.history import Triage
 
 LONGEST_LAG = 56  # days; a project that takes longer has stopped triaging, and should hear of its lull
 PAST = 182  # days that show how many issues stay untriaged for good
-EVIDENCE = 5.0  # the log-likelihood ratio that a pile of untriaged issues needs, since every length is tried
-PILE = 1.5  # times the usual pace of untriaged issues; when only failures stop, their share rises but not their pace
+# The log-likelihood ratios that a pile of untriaged issues needs, since every length is tried. When only the failures
+# stop, the share of untriaged issues rises, but their pace does not.
+SHARE_EVIDENCE, PACE_EVIDENCE = 5.0, 3.0
 MAY_BE_LATER = 0.1  # the share of failures that may take longer than the lag
 FEWEST_LATE, FEWEST_LATE_EXPORTS = 3, 1.5  # one export that adds old issues is an import, not a habit
 HALF_LIFE = 91  # days, of what was learnt from earlier exports
@@ -43,16 +44,22 @@ def _by_age(created: Instants, end: int) -> NDArray[np.int64]:
     return np.bincount(ages[(ages >= 0) & (ages < LONGEST_LAG + PAST)], minlength=LONGEST_LAG + PAST)
 
 
+def _from_each_age(counts: ArrayLike) -> NDArray[np.float64]:
+    """For each age, the sum of the counts of that age or more."""
+    return np.asarray(counts, float)[::-1].cumsum()[::-1]
+
+
 def _pile(untriaged: NDArray[np.int64], failures: NDArray[np.int64], longest: int) -> int:
     """The likeliest number of newest days in which more issues are untriaged than before, or 0."""
     days = np.arange(1, longest + 1)
     new, new_failures = untriaged.cumsum()[:longest], failures.cumsum()[:longest]
     old, old_failures = untriaged.sum() - new, failures.sum() - new_failures
     ratio = _fit(new, new_failures) + _fit(old, old_failures) - _fit(new + old, new_failures + old_failures)
-    observed_days = np.flatnonzero(untriaged + failures).max() + 1  # a young project has no more past than this
-    piled = (new * (observed_days - days) > PILE * old * days) & (new * old_failures > old * new_failures)
-    found = piled & (ratio > EVIDENCE)
-    return int(days[found][ratio[found].argmax()]) if found.any() else 0
+    old_days = np.maximum(np.flatnonzero(untriaged + failures).max() + 1 - days, 1)  # a young project has little past
+    at_usual_pace = days * (old + 0.5) / old_days
+    surprise = new * np.log(np.maximum(new / at_usual_pace, 1)) - np.maximum(new - at_usual_pace, 0)
+    found = (ratio > SHARE_EVIDENCE) & (new * old_failures > old * new_failures) & (surprise > PACE_EVIDENCE)
+    return int(days[found][surprise[found].argmax()]) if found.any() else 0
 
 
 def _fit(some: NDArray[np.int64], others: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -72,7 +79,7 @@ class Lateness:
     added: Sequence[Sequence[int]] = ()  # the failures that it added to the one before: a time and a count each day
     late: Sequence[float] = ()  # fading counts of failures, by their age in the last export that lacked them
     failures: float = 0.0  # likewise of all new failures
-    late_exports: float = 0.0
+    late_exports: Sequence[float] = ()  # and, by age, of the exports that added a failure at least that old
 
     def after(self, failures: Instants, own: Triage, vouched_until: datetime, written_at: datetime) -> "Lateness":
         """With one more export, whose failures were created at these times and whose untriaged issues show `own`."""
@@ -92,15 +99,15 @@ class Lateness:
             added=[[self.taken_at - age * DAY - DAY // 2, count] for age, count in enumerate(added.tolist()) if count],
             late=np.round(added + kept * np.array(self.late or 0.0), 2).tolist(),
             failures=kept * self.failures + int(added.sum() + np.count_nonzero(failures > self.taken_at)),
-            late_exports=kept * self.late_exports + bool(added.any()),
+            late_exports=np.round((_from_each_age(added) > 0) + kept * np.array(self.late_exports or 0.0), 2).tolist(),
         )
 
     @property
     def triage(self) -> Triage:
-        at_least_so_late = np.cumsum(self.late[::-1])
-        learnt = int(np.count_nonzero(at_least_so_late >= max(MAY_BE_LATER * self.failures, FEWEST_LATE)))
+        many = _from_each_age(self.late) >= max(MAY_BE_LATER * self.failures, FEWEST_LATE)
+        learnt = int(np.count_nonzero(many & (np.array(self.late_exports) >= FEWEST_LATE_EXPORTS)))
         lags = [] if self.untriaged_from is None else [(self.untriaged_days, self.untriaged_from)]
-        if learnt and self.taken_at is not None and self.late_exports >= FEWEST_LATE_EXPORTS:
+        if learnt and self.taken_at is not None:
             lags.append((learnt + 1, self.taken_at - (learnt + 1) * DAY))  # they came after that age, not at it
         return Triage(
             max((days for days, _ in lags), default=0),

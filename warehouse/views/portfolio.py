@@ -6,7 +6,7 @@ from typing import Annotated, TypedDict
 from warehouse.engine import literal
 from warehouse.tables.definition import ProjectName, Tags
 from warehouse.views.definition import View
-from warehouse.wording import TRENDS, trend_sentence
+from warehouse.wording import TRENDS, WORSENING_NOUNS, trend_sentence
 
 
 class PortfolioRow(TypedDict):
@@ -15,9 +15,10 @@ class PortfolioRow(TypedDict):
     project: ProjectName
     health: Annotated[
         str,
-        "The first that applies of 'failed', 'surge', 'stale', 'lull', 'worsening' (lately), 'too_few_failures', 'ok'.",
+        "The first that applies of 'failed', 'severe_surge', 'surge', 'rise', 'stale', 'lull', 'worsening' (lately), "
+        "'too_few_failures', 'ok'.",
     ]
-    needs_attention: Annotated[bool, "True for 'surge', 'failed', 'stale' and 'lull'."]
+    needs_attention: Annotated[bool, "True for each health but 'worsening', 'too_few_failures' and 'ok'."]
     reason: Annotated[str, "Why it has that health, in plain words."]
     priority: Annotated[int, "Its place in the order to look at the projects, from 1."]
     tags: Annotated[Tags, "The project's tags, as in tags['team']."]
@@ -66,6 +67,8 @@ _TREND_SENTENCES = ", ".join(
     for whole in ("", *TRENDS)
     for recent in ("", *TRENDS)
 )
+_WORSENINGS = ", ".join(map(literal, WORSENING_NOUNS))  # worst first
+_WORST_FIRST = f"order by list_position([{_WORSENINGS}], kind), opened_on desc, alert_id"
 _SQL = f"""
 with trend as (
     select project,
@@ -101,8 +104,9 @@ with trend as (
     from latest_backlogs where release = 'all' group by project
 ), alerting as (
     select project, count(*) as open_alerts, list(distinct kind order by kind) as kinds,
-        max(severity) filter (kind = 'surge') as severity,
-        arg_max(placed, opened_on) filter (kind = 'surge') as surge,
+        first(kind {_WORST_FIRST}) filter (kind in ({_WORSENINGS})) as worst,
+        first(placed {_WORST_FIRST}) filter (kind in ({_WORSENINGS})) as worst_message,
+        max(severity) filter (kind in ({_WORSENINGS})) as severity,
         arg_max(message, opened_on) filter (kind = 'lull') as lull
     from (select *, if(release = 'all', '', 'In release ' || release || ': ') || message as placed from alerts)
     where resolved_on is null group by project
@@ -110,7 +114,7 @@ with trend as (
     select *,
         case
             when status = 'failed' then 'failed'
-            when surge is not null then 'surge'
+            when worst is not null then worst
             when stale then 'stale'
             when lull is not null then 'lull'
             when recent_trend = 'worsening' then 'worsening'
@@ -127,9 +131,9 @@ with trend as (
         on whole = coalesce(trend.trend, '') and lately = coalesce(recent_trend, '')
 )
 select project, health,
-    health in ('surge', 'failed', 'stale', 'lull') as needs_attention,
+    health in ({_WORSENINGS}, 'failed', 'stale', 'lull') as needs_attention,
     case health
-        when 'surge' then surge || if(stale, ' ' || out_of_date, '')
+        when worst then worst_message || if(stale, ' ' || out_of_date, '')
         when 'lull' then lull
         when 'stale' then out_of_date
         when 'worsening' then sentence
@@ -137,7 +141,7 @@ select project, health,
         else message
     end as reason,
     row_number() over (order by
-        list_position(['surge', 'failed', 'stale', 'lull', 'worsening', 'ok', 'too_few_failures'], health),
+        list_position([{_WORSENINGS}, 'failed', 'stale', 'lull', 'worsening', 'ok', 'too_few_failures'], health),
         severity desc nulls last, project
     ) as priority,
     tags, as_of, results_as_of, observed_until,

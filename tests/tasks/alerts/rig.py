@@ -64,12 +64,15 @@ class Rig:
         entry = {"name": "app", "source": "app.csv", "models": ["constant_rate"], "stale_after": 7} | project
         self.config = write_portfolio(self.folder, [entry], **(portfolio or {}))
 
-    def write(self, times, written=None, releases=None):
+    def write(self, times, written=None, releases=None, **columns):
         """An issue keeps its id, which is its place in `times`. The file's time is that of its newest by default."""
-        rows = [f"A-{n},{START + timedelta(days=t):%Y-%m-%dT%H:%M:%SZ}" for n, t in enumerate(times)]
-        if releases:
-            rows = [f"{row},{release}" for row, release in zip(rows, releases, strict=True)]
-        self.export.write_text("\n".join(["id,created" + (",version" if releases else ""), *rows, ""]))
+        columns = {
+            "id": [f"A-{number}" for number in range(len(times))],
+            "created": [f"{START + timedelta(days=t):%Y-%m-%dT%H:%M:%SZ}" for t in times],
+            **({"version": releases} if releases else {}),
+            **columns,
+        }
+        self.export.write_text("".join(",".join(row) + "\n" for row in [columns, *zip(*columns.values(), strict=True)]))
         self.touch(max(times) if written is None else written)
 
     def touch(self, written):
