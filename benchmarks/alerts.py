@@ -68,9 +68,10 @@ def show(label, tallies):
     total = sum(tallies, Counter())
     rates = [total[kind] / total["years"] for kind in ("surge", "rise", "lull")]
     found = [total[name, "found"] / total[name, "planted"] for name in SHAPES]
+    kinds, shares = ", ".join(f"{each:.2f}" for each in rates), ", ".join(f"{each:.0%}" for each in found)
     print(
-        f"{label:<26}{sum(rates):5.2f} a year (surges, rises, lulls: {', '.join(f'{each:.2f}' for each in rates)}) over "
-        f"{total['years']:.0f}; found {', '.join(f'{each:.0%}' for each in found)} of {total[min(SHAPES), 'planted']} each"
+        f"{label:<26}{sum(rates):5.2f} a year (surges, rises, lulls: {kinds}) over {total['years']:.0f}; "
+        f"found {shares} of about {total[min(SHAPES), 'planted']} each"
     )
     return sum(rates) <= MOST_ALERTS and min(found) >= LEAST_FOUND
 

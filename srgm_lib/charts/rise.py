@@ -77,7 +77,7 @@ def rise_chart(
     judged &= (plain == daily.counts)[ends - 1]  # a day past the cap may be a surge beginning, which the next will show
     scores = np.where(judged & (values > expected + allowed), (values - expected) / allowed, 0)
 
-    surges = scores.any(axis=0)
+    surges = scores.max(axis=0) > 0
     shown = np.where(surges, scores.argmax(axis=0), SHOWN), np.arange(len(ends))
     totals = np.append(0, daily.counts.cumsum())
     return RiseChart(

@@ -107,7 +107,7 @@ class Causes:
             return adds
         normal = 0 if adds else self._normal(self._series.release, start, end)
         lately = _most_within(self._times[self.between(start - LATELY, start)], WEEK)  # its limits trail its pace
-        return own > OUT_OF_THE_ORDINARY * max(normal, lately)
+        return bool(own > OUT_OF_THE_ORDINARY * max(normal, lately))
 
     def _normal(self, release: str, start: int, end: int) -> float:
         """The most that is normal for a release in a stretch of that length. 0 while there are too few to compare."""
