@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from flows.commands.options import Day, config_option, project_option, verbose_option
+from flows.hosting.signals import unwinding_on_sigterm
 
 
 @click.command("run")
@@ -40,16 +41,17 @@ def run_and_summarise(
     verbose: bool = False,
 ) -> int:
     """Returns the exit status."""
-    from flows.hosting.preflight import checked_portfolio
-    from flows.hosting.signals import unwinding_on_sigterm
-    from tasks.night.watch import watched
+    with unwinding_on_sigterm() as get_ready:
+        from flows.hosting.preflight import checked_portfolio
+        from tasks.night.watch import watched
 
-    with unwinding_on_sigterm(), watched(config, as_of, send_alerts=send_alerts, whole=not projects):
-        portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
-        from flows.hosting.session import prefect_session, run_night
-        from flows.terminal.summary import print_summary
+        with watched(config, as_of, send_alerts=send_alerts, whole=not projects):
+            get_ready()
+            portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
+            from flows.hosting.session import prefect_session, run_night
+            from flows.terminal.summary import print_summary
 
-        with prefect_session(portfolio, verbose=verbose) as server_stays:
-            summary = run_night(config, as_of, projects, send_alerts=send_alerts)
+            with prefect_session(portfolio, verbose=verbose) as server_stays:
+                summary = run_night(config, as_of, projects, send_alerts=send_alerts)
     print_summary(summary, config, summary.night.flow_run_url if server_stays else None)
     return 0 if summary.clean else 1

@@ -7,7 +7,7 @@ from tasks.state import Night
 
 _FACTS = (
     *("project", "release", "kind", "chart", "message", "observed", "expected", "control_limit", "issue_ids"),
-    *("issue_count", "issue_urls", "note"),
+    *("concentrated_in", "issue_count", "issue_urls", "note"),
 )
 
 

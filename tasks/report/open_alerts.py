@@ -1,8 +1,9 @@
 """The alerts that stand behind a project's line of a summary, and the nights that failed."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 
 from tasks.alerts.alert import Alert
 from tasks.wording.alerts import acknowledgement
@@ -21,10 +22,10 @@ class OpenAlerts:
     by_project: dict[str, list[Alert]] = field(default_factory=dict)  # newest first
     failed_nights: Sequence[Alert] = ()
 
-    def acknowledgement(self, project: str, health: str) -> str:
+    def acknowledgement(self, project: str, health: str, written: Callable[[date], str] = str) -> str:
         """Of the alert that gives the project its health. That of another must not make this one look seen."""
         leading = (each for each in self.by_project.get(project, ()) if ALERT_HEALTHS.get(each.kind) == health)
-        return next((acknowledgement(each.acknowledged_at, each.note) for each in leading), "")
+        return next((acknowledgement(each.acknowledged_at, each.note, written) for each in leading), "")
 
 
 def read_open_alerts(db: Connection) -> OpenAlerts:

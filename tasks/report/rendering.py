@@ -45,7 +45,7 @@ def _environment() -> jinja2.Environment:
         "with_code": with_code,
     }
     environment.globals |= {
-        **{each.__name__: each for each in (acknowledgement, issues_heading, linked_issues, page_name)},
+        **{each.__name__: each for each in (acknowledgement, day, issues_heading, linked_issues, page_name)},
         "BACKLOG": backlog,
         "TOTALS": totals,
         "trend_phrase": trend_phrase,
