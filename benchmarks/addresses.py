@@ -1,12 +1,11 @@
 """What slow addresses add to a night.
 
-    python -m benchmarks.addresses [--server URL]
+    python -m benchmarks.addresses
 
 Forty exports are served from four loopback hosts. Unchanged nights, which have no analysis to hide the wait behind, are
 timed with each address answering at once and after two seconds.
 """
 
-import argparse
 import sys
 import tempfile
 import threading
@@ -16,7 +15,6 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from types import SimpleNamespace
 
 from benchmarks.measuring import night, show
 from benchmarks.simulated_portfolio import write_portfolio
@@ -47,9 +45,6 @@ def serving(folder: Path) -> Iterator[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--server", metavar="URL", help="a running Prefect server, such as http://127.0.0.1:4200")
-    url = parser.parse_args().server
     prepare_environment()
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
         home = write_portfolio(Path(scratch, "home"), ADDRESSES).parent
@@ -57,8 +52,7 @@ def main() -> None:
         names = sorted(export.name for export in home.glob("exports/*.csv"))
         projects = [{"name": name, "source": f"{hosts[n * HOSTS // ADDRESSES]}/{name}"} for n, name in enumerate(names)]
         support.write_portfolio(home, projects, defaults={"models": "goel_okumoto"})
-        started = own_server(Path(scratch, "prefect"), support.free_port())
-        server = SimpleNamespace(url=url) if url else stack.enter_context(started)
+        server = stack.enter_context(own_server(Path(scratch, "prefect"), support.free_port()))
         night(home, server)
         quick = night(home, server).seconds
         SlowFiles.delay = SECONDS
