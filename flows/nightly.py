@@ -54,11 +54,11 @@ def nightly(
             chosen = portfolio.select(projects)
             if send_alerts and not backfill:
                 check_destinations(portfolio)
-            with open_resources(portfolio) as (writer, workers):
+            with open_resources(portfolio) as (writer, workers, local):
                 night = begin_night(writer, portfolio, as_of, send_alerts=send_alerts, backfill=backfill, **link)
                 watch.begun(night)
                 rename_run(night)
-                work = Work(night, writer, workers, len(chosen))
+                work = Work(night, writer, workers, len(chosen), local)
                 outcomes = steps.ingest_and_analyse(work, chosen)
                 steps.publish(work, quote(outcomes))
                 watch.published()

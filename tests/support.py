@@ -69,7 +69,10 @@ class InlineWorkers:
 
     def submit(self, function, /, *arguments):
         done = Future()
-        done.set_result(function(*arguments))
+        try:
+            done.set_result(function(*arguments))
+        except Exception as error:
+            done.set_exception(error)
         return done
 
 
@@ -79,12 +82,9 @@ def quick_night(config, as_of=None, *, send_alerts=True, workers=None):
     check_destinations(portfolio)
     with open_writer(portfolio.folder) as writer:
         night = begin_night(writer, portfolio, as_of, send_alerts=send_alerts)
-        work = Work(night, writer, workers or InlineWorkers(), len(portfolio.projects))
-        outcomes = [
-            outcome
-            for batch in in_batches(portfolio.projects)
-            for outcome in work.analyse([work.ingest(project) for project in batch])
-        ]
+        work = Work(night, writer, workers or InlineWorkers(), len(portfolio.projects), InlineWorkers())
+        with work.reader.ahead(in_batches(portfolio.projects)) as batches:
+            outcomes = [outcome for batch in batches for outcome in work.analyse([*map(work.ingest, batch)])]
         publish_night(work, outcomes)
         delivery = Delivery() if night.backfill else deliver(writer.store, night)
         record_delivery(work, delivery)

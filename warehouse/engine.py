@@ -1,7 +1,7 @@
 """DuckDB connections that stay on this machine, and SQL text built safely."""
 
 import glob
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 import duckdb
@@ -20,6 +20,10 @@ def connect(path: Path | None = None, *, read_only: bool = False, **config: str)
 def literal(text: object) -> str:
     """A SQL string, for the places where DuckDB takes no parameter."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def among(projects: Collection[str]) -> str:
+    return f"project in ({', '.join(map(literal, projects))})" if projects else "false"
 
 
 def path_list(paths: Iterable[Path]) -> str:

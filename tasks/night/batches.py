@@ -6,7 +6,7 @@ import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Future
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import duckdb
@@ -17,9 +17,9 @@ from srgm_lib.fitting.fits import FEWEST_FAILURES
 from tasks.alerts.review import Finding, review_alerts
 from tasks.analysis.earlier import Earlier, remembered
 from tasks.analysis.fits import fit_models, model_names
-from tasks.analysis.ledger import closings_of
-from tasks.analysis.project import Analysis, analyse, to_analyse
-from tasks.analysis.series import WHOLE_PROJECT, Series, build_series, end_of_observation, present_day
+from tasks.analysis.job import Job, analyse_job
+from tasks.analysis.project import Analysis, to_analyse
+from tasks.analysis.series import WHOLE_PROJECT, Series, end_of_observation
 from tasks.night.freshness import fingerprint, is_stale
 from tasks.night.reading import Reader
 from tasks.night.renames import rename_hints
@@ -30,9 +30,10 @@ from tasks.wording.numbers import counted
 from tasks.workers.local import WorkerLost, Workers
 from tasks.workers.program import program_digest
 from warehouse.errors import NightError, UserError, is_interrupt
+from warehouse.history import History
 from warehouse.publishing.writer import Writer
 from warehouse.store.ingest import load_history
-from warehouse.tables.definition import with_values
+from warehouse.tables.definition import joined_by_project, with_values
 from warehouse.tables.releases import RELEASE_STAGES
 from warehouse.tables.runs import PROJECT_RUNS
 
@@ -61,15 +62,19 @@ class Pending:
     outcome: Outcome
     end: datetime | float | None = None
     fingerprint: str | None = None
+    history: History | None = field(default=None, repr=False)
 
 
 class Work:
     """The night's open resources, and the steps that use them."""
 
-    def __init__(self, night: Night, writer: Writer, workers: Workers, project_count: int) -> None:
-        self.night, self.writer, self.workers = night, writer, workers
+    def __init__(
+        self, night: Night, writer: Writer, workers: Workers, project_count: int, local: Workers | None = None
+    ) -> None:
+        """`local` gets what a cluster must not: the files to read, and the report with its addresses and links."""
+        self.night, self.writer, self.workers, self.local = night, writer, workers, local or workers
         self._split_by_model = project_count < workers.size
-        self.reader = Reader(writer.store, night.portfolio.home)
+        self.reader = Reader(writer.store, night.portfolio.home, self.local)
         self._one_at_a_time = threading.Lock()
         self.task_runs = 0
         published = None if night.backfill else writer.published(f"latest_{PROJECT_RUNS.name}")
@@ -107,37 +112,37 @@ class Work:
             return Pending(project, _failed(outcome, error))
         wanted = fingerprint(project, ingested, end, self.night)
         unchanged = previous.status != "failed" and previous.fingerprint == wanted
-        return Pending(project, outcome, end, None if unchanged else wanted)
+        return Pending(project, outcome, end, None if unchanged else wanted, ingested.history)
 
     def analyse(self, batch: Sequence[Pending]) -> list[Outcome]:
         """Analyse what has changed, store its alerts, and stage its rows."""
         started = [self._start(pending) if pending.fingerprint else None for pending in batch]
-        findings, parts = [], defaultdict(list)
+        findings, parts = [], defaultdict[str, dict[str, pa.Table]](dict)
         stamp = {"run_id": self.night.run_id, "as_of": self.night.as_of}
         for pending, job in zip(batch, started, strict=True):
             outcome, analysis = self._finish(pending, job) if job else (pending.outcome, None)
             findings.append(Finding(pending.project, outcome, analysis.evidence if analysis else None))
             for name, rows in analysis.tables.items() if analysis else ():
-                parts[name].append(with_values(rows, project=outcome.project))
+                parts[name][outcome.project] = rows
         outcomes = [finding.outcome for finding in findings]
-        parts[PROJECT_RUNS.name] = [PROJECT_RUNS.from_rows([asdict(o) | {"release": WHOLE_PROJECT} for o in outcomes])]
-        self.writer.stage({name: with_values(pa.concat_tables(rows), **stamp) for name, rows in parts.items()})
+        results = {name: joined_by_project(rows) for name, rows in parts.items()}
+        results[PROJECT_RUNS.name] = PROJECT_RUNS.from_rows([vars(o) | {"release": WHOLE_PROJECT} for o in outcomes])
+        self.writer.stage({name: with_values(rows, **stamp) for name, rows in results.items()})
         if not self.night.backfill:
             with self._one_at_a_time:
                 review_alerts(self.writer.store, self.night, findings)
         return outcomes
 
     def _start(self, pending: Pending) -> Future[Analysis]:
-        project, settings = pending.project, pending.project.analysis
+        project, night = pending.project, self.night
         try:
-            history = load_history(self.writer.store, project.name)
-            today = present_day(project, project.zone, self.night.started_at, self.night.cut)
-            all_series = build_series(history, project, project.zone, pending.end, today)
-            earlier, fitted = Earlier(program_digest(), self._releases.get(project.name, {})), None
+            history = pending.history or load_history(self.writer.store, project.name)
+            earlier = Earlier(program_digest(), self._releases.get(project.name, {}))
+            job = Job(history, project.analysis, project.zone, pending.end, night.started_at, night.cut, earlier)
+            fitted = None
             if self._split_by_model:
-                fitted = self._fit_in_shares(to_analyse(all_series, settings, earlier), settings)
-            closings = closings_of(history, project, project.zone, pending.end, self.night.started_at, self.night.cut)
-            return self.workers.submit(analyse, all_series, settings, fitted, earlier, closings)
+                fitted = self._fit_in_shares(to_analyse(job.series(), job.settings, earlier), job.settings)
+            return self.workers.submit(analyse_job, job, fitted)
         except Exception as error:
             failed: Future[Analysis] = Future()
             failed.set_exception(error)

@@ -1,4 +1,4 @@
-"""Projects behind an address are read ahead, with their hosts side by side, while the others are analysed."""
+"""Projects are read ahead while others are analysed: addresses with their hosts side by side, and files by workers."""
 
 import threading
 import time
@@ -14,9 +14,11 @@ from typing import TypeVar
 
 from tasks.settings.portfolio import Project
 from tasks.settings.secrets import prefect_secret
+from tasks.workers.local import Workers
 from warehouse.settings import is_url
 from warehouse.sources.hosts import REQUESTS_AT_ONCE, Hosts, host_of
 from warehouse.store.database import Store
+from warehouse.store.file_ingest import FileIngest
 from warehouse.store.ingest import Ingested, ingest
 
 MOST_THREADS = 32  # each mostly waits for an answer, and holds at most one project's pages
@@ -27,12 +29,15 @@ Item = TypeVar("Item")
 
 
 class Reader:
-    def __init__(self, store: Store, home: Path) -> None:
-        self._store, self._home, self._hosts = store, home, Hosts()
+    def __init__(self, store: Store, home: Path, workers: Workers) -> None:
+        self._store, self._home, self._workers, self._hosts = store, home, workers, Hosts()
         self._secrets = cache(prefect_secret)
         self._ahead: dict[str, Future[Ingested]] = {}
+        self._merging: dict[str, FileIngest] = {}
 
     def ingested(self, project: Project) -> Ingested:
+        if merging := self._merging.get(project.name):
+            self._finish(merging)
         job = self._ahead.pop(project.name, None)
         return job.result() if job else self._ingest(project)
 
@@ -57,7 +62,7 @@ class Reader:
         try:
             for thread in threads:
                 thread.start()
-            yield (ready.get() for _ in batches)
+            yield self._one_ahead(ready, len(batches))
         finally:
             self._hosts.stop()
             for queue in by_host.values():
@@ -65,6 +70,27 @@ class Reader:
             deadline = time.monotonic() + STOP_SECONDS
             for thread in filter(threading.Thread.is_alive, threads):
                 thread.join(max(deadline - time.monotonic(), 0))
+
+    def _one_ahead(self, ready: SimpleQueue[Batch], count: int) -> Iterator[Batch]:
+        """The next batch's files are merged before this one's analysis takes the workers."""
+        begun: deque[Batch] = deque()
+        for left in range(count, 0, -1):
+            while not begun or (len(begun) < min(left, 2) and not ready.empty()):
+                begun.append(ready.get())
+                files = {project.name: project for project in begun[-1] if not _host(project)}
+                merging = FileIngest(self._store, files, self._home, self._workers.submit)
+                self._merging |= dict.fromkeys(merging.merges, merging)
+            yield begun.popleft()
+
+    def _finish(self, merging: FileIngest) -> None:
+        for name in merging.merges:
+            del self._merging[name]
+        for name, result in merging.finish().items():
+            job = self._ahead[name] = Future()
+            if isinstance(result, BaseException):
+                job.set_exception(result)
+            else:
+                job.set_result(result)
 
     def _ingest(self, project: Project) -> Ingested:
         return ingest(self._store, project.name, project, self._home, self._secrets, self._hosts)

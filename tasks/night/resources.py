@@ -9,30 +9,25 @@ from tasks.workers.local import LocalWorkers, Workers, usable_cores
 from warehouse.errors import NightError
 from warehouse.publishing.writer import Writer, open_writer
 
-PAGES_SECONDS = 600  # for one batch of the report's pages, which takes a few
+
+def _local_workers(portfolio: Portfolio) -> Workers:
+    return LocalWorkers(portfolio.workers or usable_cores(), portfolio.deadline_seconds)
 
 
-def _start_workers(portfolio: Portfolio) -> Workers:
-    if portfolio.dask is None:
-        return LocalWorkers(portfolio.workers or usable_cores(), portfolio.deadline_seconds)
+def _cluster_workers(address: str, deadline_seconds: float) -> Workers:
     if find_spec("distributed") is None:
         raise NightError("The `dask:` setting needs Dask. Install srgm with its extra: pip install '.[dask]'")
     from tasks.workers.cluster import ClusterWorkers
 
-    return ClusterWorkers(portfolio.dask, portfolio.deadline_seconds)
+    return ClusterWorkers(address, deadline_seconds)
 
 
 @contextmanager
-def open_resources(portfolio: Portfolio) -> Iterator[tuple[Writer, Workers]]:
-    with open_writer(portfolio.folder) as writer, closing(_start_workers(portfolio)) as workers:
-        yield writer, workers
-
-
-@contextmanager
-def on_this_machine(workers: Workers) -> Iterator[Workers]:
-    """For work on what a cluster must not get: the report shows sources' addresses and links to issues."""
-    if isinstance(workers, LocalWorkers):
-        yield workers
-    else:
-        with closing(LocalWorkers(usable_cores(), PAGES_SECONDS)) as local:
-            yield local
+def open_resources(portfolio: Portfolio) -> Iterator[tuple[Writer, Workers, Workers]]:
+    """The writer, the workers that analyse, and workers on this machine. Without Dask they are the same."""
+    with open_writer(portfolio.folder) as writer, closing(_local_workers(portfolio)) as local:
+        if portfolio.dask is None:
+            yield writer, local, local
+        else:
+            with closing(_cluster_workers(portfolio.dask, portfolio.deadline_seconds)) as cluster:
+                yield writer, cluster, local

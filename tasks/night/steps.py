@@ -2,9 +2,9 @@
 
 import logging
 import math
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from queue import SimpleQueue
 from typing import Any
 
 from prefect import State, get_run_logger, task
@@ -15,7 +15,6 @@ from prefect.utilities.annotations import quote
 
 from tasks.night.batches import Pending, Work, in_batches
 from tasks.night.publishing import publish_night, record_delivery
-from tasks.night.resources import on_this_machine
 from tasks.notify.delivery import Delivery, deliver
 from tasks.notify.events import emit_alert_events
 from tasks.notify.heartbeat import send_heartbeat
@@ -111,8 +110,8 @@ def report(work: Work, outcomes: Sequence[Outcome], delivery: Delivery) -> State
     if not work.night.backfill:
         summary = replace(summary, alerts=alerts_in_brief(delivery))
         try:
-            with progress("Writing the report"), on_this_machine(work.workers) as workers:
-                summary = replace(summary, report=write_report(work.writer.folder, workers))
+            with progress("Writing the report"):
+                summary = replace(summary, report=write_report(work.writer.folder, work.local))
             get_run_logger().info("The report is %s", summary.report)
         except UserError as error:  # the night is published and its alerts are sent, so it still gets its summary
             fault = str(error)
@@ -134,13 +133,14 @@ def heartbeat(summary: Summary) -> Summary:
 def ingest_and_analyse(work: Work, projects: Sequence[Project]) -> list[Outcome]:
     """Each batch is read while earlier ones are analysed. Few are under way at once, which keeps memory flat."""
     batches, outcomes = in_batches(projects), list[Outcome]()
-    most_under_way = max(2, math.ceil(2 * work.workers.size / len(batches[0])))
-    under_way: deque[PrefectFuture[Any]] = deque()
+    most_under_way = max(3, math.ceil(2 * work.workers.size / len(batches[0])))
+    under_way, finished = set[PrefectFuture[Any]](), SimpleQueue[PrefectFuture[Any]]()
     with progress("Analysing projects", len(projects)) as advance, work.reader.ahead(batches) as as_they_are_ready:
 
         def collect(leaving: int) -> None:
             while len(under_way) > leaving:
-                done = result_of(under_way.popleft())
+                under_way.remove(first := finished.get())  # in any order, so that a slow project holds up no other
+                done = result_of(first)
                 outcomes.extend(done)
                 advance(len(done))
 
@@ -148,7 +148,8 @@ def ingest_and_analyse(work: Work, projects: Sequence[Project]) -> list[Outcome]
             label = ", ".join(project.name for project in batch)  # in full, so that a search finds each project
             ingested = ingest(work, quote(batch), label)
             collect(leaving=most_under_way - 1)
-            under_way.append(analyse.submit(work, quote(ingested), label))
+            under_way.add(started := analyse.submit(work, quote(ingested), label))
+            started.add_done_callback(finished.put)
         collect(leaving=0)
     return sorted(outcomes, key=lambda outcome: outcome.project.casefold())
 

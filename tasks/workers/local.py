@@ -1,5 +1,6 @@
 """Processes that run the analysis. A worker that dies or hangs costs only the job that it was running."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -10,6 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from typing import Any, Protocol, TypeVar
 
+import pyarrow as pa
 from pebble import ProcessExpired, ProcessPool
 from threadpoolctl import threadpool_limits
 
@@ -36,7 +38,7 @@ def usable_cores() -> int:
 
 
 def _prepare_worker() -> None:
-    import tasks.analysis.project  # noqa: F401  (here, so that no job's deadline pays for it)
+    import tasks.analysis.job  # noqa: F401  (here, so that no job's deadline pays for it)
 
     def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
@@ -46,6 +48,8 @@ def _prepare_worker() -> None:
     threading.Thread(target=exit_with_parent, daemon=True).start()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would never run inside a long C call
     threadpool_limits(1)  # the processes already fill the cores
+    pa.set_cpu_count(1)
+    gc.freeze()  # what was imported stays, and need not be looked through again and again
 
 
 class LocalWorkers:

@@ -33,7 +33,7 @@ class Judged:
     def is_failure(self) -> NDArray[np.bool_]:
         return self.reasons.where(lambda reason: reason is None)
 
-    @property
+    @cached_property
     def history(self) -> IssueHistory:
         issues, resolved = self.issues, self.issues.particulars["resolved_at"]
         attributes = {name: issues[name] for name in IssueHistory.ATTRIBUTES}

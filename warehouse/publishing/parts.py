@@ -5,15 +5,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from warehouse.engine import Connection, literal
+from warehouse.engine import Connection, among
 from warehouse.publishing.files import ParquetFiles
 
 PART_BYTES = 100_000  # in smaller files the footers would outweigh the rows
 MOST_PARTS = 100  # a query opens every file of its table, so a larger table gets larger parts
-
-
-def among(projects: Collection[str]) -> str:
-    return f"project in ({', '.join(map(literal, projects))})" if projects else "false"
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from warehouse.engine import Connection
+from warehouse.engine import Connection, among
 from warehouse.publishing.files import ParquetFiles
-from warehouse.publishing.parts import Holdings, among, in_parts
+from warehouse.publishing.parts import Holdings, in_parts
 from warehouse.tables.definition import Table
 from warehouse.tables.events import EVENTS
 

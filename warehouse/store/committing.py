@@ -3,6 +3,7 @@
 import hashlib
 import threading
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -57,12 +58,11 @@ def summarised(before: Memory, memory: Memory, content: Judged | Log, written: d
     return replace(memory, vouched_until=vouched_until, failures=failures, revision=digest.hexdigest()[:32])
 
 
-def write_events(db: Connection, project: str, rows: pa.Table, memory: Memory) -> Memory:
-    """Replace the project's events and its memory, within the caller's transaction."""
+def write_events(db: Connection, changes: Mapping[str, tuple[pa.Table, Memory]]) -> dict[str, Memory]:
+    """Replace each project's events and its memory, within the caller's transaction."""
     stored_at = time.time_ns() // 1000
-    if memory.stored_at:
-        delete_events(db, project, memory.stored_at)
-    insert_events(db, project, stored_at, rows)
-    written = replace(memory, stored_at=stored_at, issues=rows.num_rows)
-    remember(db, project, written, first_time=memory.stored_at is None)
+    delete_events(db, {name: memory.stored_at for name, (_, memory) in changes.items() if memory.stored_at})
+    insert_events(db, stored_at, {name: rows for name, (rows, _) in changes.items()})
+    written = {name: replace(memory, stored_at=stored_at, issues=len(rows)) for name, (rows, memory) in changes.items()}
+    remember(db, written)
     return written

@@ -4,28 +4,56 @@ A project's rows are always written together, and found by `stored_at`: that col
 DuckDB skips every other block, however many projects there are.
 """
 
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from warehouse.coded import Coded
-from warehouse.engine import Connection, literal
+from warehouse.engine import Connection, among
 from warehouse.exports.fields.instants import MISSING, Instants
 from warehouse.exports.issues import ATTRIBUTES, PARTICULARS, Issues
 from warehouse.exports.logs import Log
 from warehouse.history import CountLog, DatedCounts, History, IssueHistory, TimeLog
-from warehouse.issues.dismissed import OUTCOMES, history_of
+from warehouse.issues.dismissed import history_of
 from warehouse.issues.judged import Judged
 from warehouse.store.database import Store
+from warehouse.tables.definition import joined_by_project, packed, unpacked
 from warehouse.tables.events import EVENTS
+
+Stored = Callable[[Sequence[str]], pa.Table]  # gives the named columns of one project's rows
 
 _ROW_GROUP = 122_880  # DuckDB's
 _MOMENT = EVENTS.schema.field("created_at").type
 
 
-def _rows_of(project: str, stored_at: int) -> str:
-    return f"{EVENTS.name} where stored_at = make_timestamptz({stored_at}) and project = {literal(project)}"
+def _rows_of(stored_at: Mapping[str, int | None]) -> str:
+    times = ", ".join(f"make_timestamptz({time or 0})" for time in {*stored_at.values()})
+    return f"{EVENTS.name} where stored_at in ({times}) and {among(stored_at)}"
+
+
+def in_store(store: Store, project: str, stored_at: int | None) -> Stored:
+    """Each call is a query, so nothing stays in memory."""
+    return lambda names: store.query(f"select {_quoted(names)} from {_rows_of({project: stored_at})}")
+
+
+def fetched(store: Store, stored_at: Mapping[str, int | None]) -> dict[str, Stored]:
+    """The rows of several small projects, from one query, in a form that can be sent to another process."""
+    if not stored_at:
+        return {}
+    rows = store.query(f"from {_rows_of(stored_at)}")
+    return {name: partial(_selected, packed(rows.filter(pc.field("project") == name))) for name in stored_at}
+
+
+def _selected(rows: pa.Buffer, names: Sequence[str]) -> pa.Table:
+    return unpacked(rows).select(list(names))
+
+
+def _quoted(names: Sequence[str]) -> str:
+    return ", ".join(f'"{name}"' for name in names)
 
 
 def _instants(column: pa.ChunkedArray) -> Instants:
@@ -36,10 +64,10 @@ def _coded(column: pa.ChunkedArray) -> Coded:
     return Coded.from_arrow(column.combine_chunks())
 
 
-def load_issues(store: Store, project: str, stored_at: int) -> Issues:
-    names = ", ".join(f'"{name}"' for name in (*ATTRIBUTES, *PARTICULARS))
-    where = f"{_rows_of(project, stored_at)} and failures is null"  # issues replace dated counts
-    rows = store.query(f"select issue_id, created_at, updated_at, {names} from {where}")
+def load_issues(stored: Stored) -> Issues:
+    rows = stored(["issue_id", "created_at", "updated_at", "failures", *ATTRIBUTES, *PARTICULARS])
+    if rows["failures"].null_count < rows.num_rows:  # issues replace dated counts
+        rows = rows.filter(rows["failures"].is_null())
     return Issues(
         rows["issue_id"].combine_chunks(),
         _instants(rows["created_at"]),
@@ -49,14 +77,10 @@ def load_issues(store: Store, project: str, stored_at: int) -> Issues:
     )
 
 
-def load_failures(store: Store, project: str, stored_at: int, vouched_until: datetime | None) -> History:
-    where = _rows_of(project, stored_at)
+def history_from(stored: Stored, vouched_until: datetime | None) -> History:
     if vouched_until:
-        names = ", ".join(IssueHistory.ATTRIBUTES)
-        dismissed = f"has_resolved_times and regexp_matches(reason, '^({'|'.join(OUTCOMES)})')"
-        rows = store.query(
-            f"select issue_id, created_at, updated_at, failures, resolved_at, reason, {names} "
-            f"from {where} and (is_failure or failures is not null or {dismissed})"
+        rows = stored(
+            ["issue_id", "created_at", "updated_at", "failures", "resolved_at", "reason", *IssueHistory.ATTRIBUTES]
         )
         if rows["failures"].null_count < rows.num_rows:
             return _dated_counts(rows.sort_by("created_at"), vouched_until)
@@ -64,17 +88,15 @@ def load_failures(store: Store, project: str, stored_at: int, vouched_until: dat
         attributes = {name: _coded(rows[name]) for name in IssueHistory.ATTRIBUTES}
         created, reasons = _instants(rows["created_at"]), _coded(rows["reason"])
         return history_of(ids, created, resolved, attributes, reasons, vouched_until)
-    rows = store.query(
-        f"select failure_time, period_end, failures::double as failures, effort, activities, is_failure from {where} "
-        "order by failure_time, period_end"
-    )
+    rows = stored(["failure_time", "period_end", "failures", "effort", "activities", "is_failure"])
+    rows = rows.sort_by([("failure_time", "ascending"), ("period_end", "ascending")])
     if rows["period_end"].null_count == rows.num_rows:
         times, failed = rows["failure_time"].to_numpy(), rows["is_failure"].to_numpy()
         return TimeLog(times[failed], None if failed.all() else float(times[-1]))
     effort = None if rows["effort"].null_count else rows["effort"].to_numpy()
     periods = [dict(each or ()) for each in rows["activities"].to_pylist()]
     activities = {name: np.array([period[name] for period in periods]) for name in periods[0]}
-    return CountLog(rows["period_end"].to_numpy(), rows["failures"].to_numpy(), effort, activities)
+    return CountLog(rows["period_end"].to_numpy(), rows["failures"].to_numpy().astype(float), effort, activities)
 
 
 def _dated_counts(rows: pa.Table, vouched_until: datetime) -> DatedCounts:
@@ -113,11 +135,12 @@ def event_rows(content: Judged | Log) -> pa.Table:
     return rows.append_column("issue_id", pa.array(np.arange(1, rows.num_rows + 1)).cast(pa.string()))
 
 
-def delete_events(db: Connection, project: str, stored_at: int) -> None:
-    db.execute(f"delete from {_rows_of(project, stored_at)}")
+def delete_events(db: Connection, stored_at: Mapping[str, int | None]) -> None:
+    if stored_at:
+        db.execute(f"delete from {_rows_of(stored_at)}")
 
 
-def insert_events(db: Connection, project: str, stored_at: int, rows: pa.Table) -> None:
+def insert_events(db: Connection, stored_at: int, by_project: Mapping[str, pa.Table]) -> None:
+    rows = joined_by_project(by_project)
     db.register("incoming", pa.Table.from_batches(rows.to_batches(_ROW_GROUP), rows.schema))  # one for each thread
-    constants = f"{literal(project)} as project, make_timestamptz({stored_at}) as stored_at"
-    db.execute(f"insert into {EVENTS.name} by name select *, {constants} from incoming")
+    db.execute(f"insert into {EVENTS.name} by name select *, make_timestamptz({stored_at}) as stored_at from incoming")

@@ -1,13 +1,14 @@
 """What the last ingest of a project saw. It is only a cache: `events` and the next read of the source renew it."""
 
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
-from datetime import date
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from typing import Self
 
-from warehouse.engine import Connection, literal
-from warehouse.history import ShipDate
+from warehouse.engine import Connection, among
+from warehouse.exports.fields.instants import as_datetime
+from warehouse.history import History, IssueHistory, ShipDate
 from warehouse.issues.doubts import Extent
 from warehouse.issues.triage import Lateness
 from warehouse.store.database import Store
@@ -46,20 +47,36 @@ class Memory:
         return replace(self, shipping=dict(sorted({**self.shipping, **new}.items())))
 
     @property
+    def vouched(self) -> datetime | None:
+        return None if self.vouched_until is None else as_datetime(self.vouched_until)
+
+    def completed(self, history: History) -> History:
+        """With what only the memory holds."""
+        if not isinstance(history, IssueHistory):
+            return history
+        return replace(history, ship_dates=self.ship_dates, triage=self.lateness.triage)
+
+    @property
     def history_revision(self) -> str:
         """It changes when the events or the ship dates do."""
         return self.revision + (repr(self.shipping) if self.shipping else "")
 
 
 def recall(store: Store, project: str) -> Memory:
-    query = f"select memory from {INGESTS.name} where project = {literal(project)}"
+    return recall_all(store, [project])[project]
+
+
+def recall_all(store: Store, projects: Collection[str]) -> dict[str, Memory]:
+    query = f"select project, memory from {INGESTS.name} where {among(projects)}"
     found = store.query(query)
     if not found.num_rows and not store.query(f"select 1 from {INGESTS.name} limit 1").num_rows:
         _recover(store)
         found = store.query(query)
-    if not found.num_rows:
-        return Memory()
-    kept = json.loads(found["memory"][0].as_py())
+    return dict.fromkeys(projects, Memory()) | {row["project"]: _parsed(row["memory"]) for row in found.to_pylist()}
+
+
+def _parsed(text: str) -> Memory:
+    kept = json.loads(text)
     try:
         extents = {key: Extent(**each) for key, each in kept.get("extents", {}).items()}
         return Memory(**kept | {"extents": extents, "lateness": Lateness(**kept.get("lateness", {}))})
@@ -67,12 +84,10 @@ def recall(store: Store, project: str) -> Memory:
         return Memory(kept["stored_at"], kept["vouched_until"], kept["issues"])
 
 
-def remember(db: Connection, project: str, memory: Memory, *, first_time: bool = False) -> None:
-    text, name = literal(json.dumps(asdict(memory))), literal(project)
-    if first_time:
-        db.execute(f"insert into {INGESTS.name} values ({name}, {text})")
-    else:
-        db.execute(f"update {INGESTS.name} set memory = {text} where project = {name}")
+def remember(db: Connection, memories: Mapping[str, Memory]) -> None:
+    texts = [json.dumps(memory, default=vars) for memory in memories.values()]
+    db.register("remembered", INGESTS.from_columns(len(texts), project=list(memories), memory=texts))
+    db.execute(f"delete from {INGESTS.name} where {among(memories)}; insert into {INGESTS.name} from remembered")
 
 
 def _recover(store: Store) -> None:

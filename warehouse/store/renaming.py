@@ -58,4 +58,4 @@ def _merge_issues(db: Connection, old: str, new: str, memory: Memory) -> None:
         {"old": old, "new": new, "stored_at": memory.stored_at},
     ).fetchall()
     if added:  # with no memory of its files, the next ingest judges and counts every issue again
-        remember(db, new, Memory(memory.stored_at, memory.vouched_until, memory.issues + added))
+        remember(db, {new: Memory(memory.stored_at, memory.vouched_until, memory.issues + added)})

@@ -18,7 +18,7 @@ from warehouse.sources.trackers.connector import Connector
 from warehouse.sources.trackers.reading import Read, read_tracker
 from warehouse.store.committing import MERGING, summarised, write_events
 from warehouse.store.database import Store
-from warehouse.store.event_rows import event_rows, load_issues
+from warehouse.store.event_rows import event_rows, in_store, load_issues
 from warehouse.store.ingest_memory import Memory, remember
 from warehouse.store.journal import StoredJournal
 from warehouse.tables.events import EVENTS
@@ -62,7 +62,7 @@ def ingest_tracker(
         now = replace(now, listed_at=as_instant(datetime.now(UTC)))
     with MERGING:
         has_issues = before.issues and before.vouched_until is not None
-        stored = load_issues(store, project, before.stored_at) if has_issues and before.stored_at else None
+        stored = load_issues(in_store(store, project, before.stored_at)) if has_issues and before.stored_at else None
         try:
             issues = after_reads(stored, reads, tracker, settings.snapshot)
         except ExportError:
@@ -75,9 +75,9 @@ def ingest_tracker(
         unchanged = same_rule and (same_issues(stored, issues) if stored else before.issues == len(issues) == 0)
         with store.transaction(*([] if unchanged else [EVENTS.name])) as db:
             if unchanged:
-                remember(db, project, now)
+                remember(db, {project: now})
             else:
-                now = write_events(db, project, event_rows(judged), now)
+                now = write_events(db, {project: (event_rows(judged), now)})[project]
             journal.keep_only(db, unfinished)
     return now
 

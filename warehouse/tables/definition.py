@@ -12,6 +12,7 @@ from functools import cached_property
 from types import NoneType, UnionType
 from typing import Annotated, Any, Generic, TypedDict, get_args, get_type_hints
 
+import numpy as np
 import pyarrow as pa
 from typing_extensions import TypeVar
 
@@ -140,3 +141,26 @@ def with_values(rows: pa.Table, **values: Any) -> pa.Table:
         field = rows.schema.field(index)
         rows = rows.set_column(index, field, _array(value, field.type, rows.num_rows))
     return rows
+
+
+def joined_by_project(by_project: Mapping[str, pa.Table]) -> pa.Table:
+    """Several projects' rows as one table, with `project` filled in. A column that some lack is null there."""
+    rows = pa.concat_tables(by_project.values(), promote_options="permissive")
+    owners = np.repeat(np.arange(len(by_project), dtype=np.int32), [each.num_rows for each in by_project.values()])
+    names = pa.DictionaryArray.from_arrays(owners, list(by_project))
+    index = rows.schema.get_field_index(PROJECT.name)
+    if index < 0:
+        return rows.append_column(PROJECT.name, names)
+    return rows.set_column(index, PROJECT.name, names.dictionary_decode())
+
+
+def packed(rows: pa.Table) -> pa.Buffer:
+    """For another process. Pickle would take each column apart, which is many times slower."""
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, rows.schema) as stream:
+        stream.write_table(rows.combine_chunks())
+    return sink.getvalue()
+
+
+def unpacked(rows: pa.Buffer) -> pa.Table:
+    return pa.ipc.open_stream(rows).read_all()
