@@ -19,12 +19,12 @@ from tasks.settings.alerts import Kind
 from tasks.wording.backlog import backlog_in_a_line
 from tasks.wording.logs import doubt_sentence
 from tasks.wording.numbers import about, amount, counted, percent, span
-from tasks.wording.outlook import effort_sentence, faults_left_sentence, own_count_sentence
+from tasks.wording.outlook import effort_sentence, faults_left_sentence, own_count_sentence, own_time_sentence
 from warehouse.tables.backlog import BACKLOGS
 from warehouse.tables.charts import CHART_POINTS
 from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.tables.fits import FITS, TREND_TESTS
-from warehouse.tables.forecasts import FAULTS_LEFT, FORECASTS, RELIABILITY_POINTS
+from warehouse.tables.forecasts import FAULTS_LEFT, FORECASTS, RELEASE_ADVICE, RELIABILITY_POINTS
 from warehouse.tables.releases import RELEASE_STAGES
 from warehouse.tables.runs import SERIES
 from warehouse.wording import trend_sentence
@@ -129,7 +129,8 @@ def _release(results: Results) -> str:
         return f"{results.release} is a bucket, not a release, so it gets no advice."
     if results.verdict["verdict"] is None:
         return _NO_TARGET.format(results.of(FORECASTS)[0]["horizon"])
-    return with_flags(results.verdict["reason"])
+    own = [own_time_sentence(plan) for plan in results.of(RELEASE_ADVICE) if results.named_models]
+    return " ".join(filter(None, [with_flags(results.verdict["reason"]), *own]))
 
 
 def _among_releases(results: Results) -> str:

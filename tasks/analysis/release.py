@@ -14,7 +14,7 @@ from srgm_lib.release import ReleaseAdvice, ReleasePlan, ReleasePolicy, advise_r
 from srgm_lib.trend import TrendTests
 from tasks.analysis.series import Series
 from tasks.settings.release import ReleaseSettings
-from tasks.wording.release import Grounds, Wording, life_cycle_problem
+from tasks.wording.release import Effort, Wording, life_cycle_problem
 from warehouse.tables.forecasts import RELEASE_ADVICE, RELEASE_POINTS
 
 POINTS = 60
@@ -37,8 +37,9 @@ def release_tables(
         return {RELEASE_ADVICE.name: RELEASE_ADVICE.from_rows([_no_life_left(series, settings)])}
     advice = advise_release(comparison, policy, trends=trends, forecast=made)
     wording = Wording(series.clock, policy, settings.life_cycle is not None)
+    effort = Effort(made.usual_effort, bool(settings.planned_effort)) if made and made.usual_effort else None
     headline = _headline(advice)
-    headline["explanation"] = wording.of_advice(advice, _grounds(made, settings))
+    headline["explanation"] = wording.of_advice(advice, effort)
     own: list[dict[str, Any]] = [
         _figures(plan)
         | {"model": model, "headline": False, "weight": comparison.weights.get(model)}
@@ -70,12 +71,6 @@ def _headline(advice: ReleaseAdvice) -> dict[str, Any]:
         "t_release_lower": None if advice.earliest == math.inf else advice.earliest,
         "t_release_upper": None if advice.latest == math.inf else advice.latest,
     }
-
-
-def _grounds(made: Forecast | None, settings: ReleaseSettings) -> Grounds:
-    if made is None:
-        return Grounds()
-    return Grounds(made.weights.get("usual_release", 0) > 0.5, made.usual_effort, settings.planned_effort is not None)
 
 
 def _no_life_left(series: Series, settings: ReleaseSettings) -> dict[str, Any]:

@@ -1,8 +1,8 @@
 """The faults left, and what a forecast assumes, in plain words."""
 
-from tasks.wording.numbers import NOTHING, about, roughly
+from tasks.wording.numbers import NOTHING, about, amount, roughly
 from warehouse.tables.fits import FitRow
-from warehouse.tables.forecasts import FaultsLeftRow, ForecastRow
+from warehouse.tables.forecasts import AdviceRow, FaultsLeftRow, ForecastRow
 
 NO_EFFORT = (
     "release.planned_effort needs a log of counts with an `effort` column, and this source has none. Remove it, or if "
@@ -30,6 +30,14 @@ def own_count_sentence(fit: FitRow) -> str:
     if fit["remaining_faults"] is None:
         return ""
     return f"Taken on trust, {fit['model']} counts {about(fit['remaining_faults'])} faults left."
+
+
+def own_time_sentence(plan: AdviceRow) -> str:
+    """The paper's time to release, for someone who asked for this model. Empty if it has none."""
+    if plan["model"] is None or plan["t_release"] is None:
+        return ""
+    when = "now" if plan["verdict"] == "release now" else plan["release_date"] or f"time {amount(plan['t_release'])}"
+    return f"Taken on trust, {plan['model']} gives {when} as the time to release."
 
 
 def effort_sentence(forecast: ForecastRow) -> str:

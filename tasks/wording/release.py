@@ -11,11 +11,12 @@ from tasks.wording.numbers import amount, percent, roughly, span
 _OBSTACLES = {
     "no_fit": "No model could be fitted. More failures are needed, or other `models`.",
     "no_fault_count": "field_detection_rate needs a count of the remaining faults, and the data support none.",
-    "worsening": "Failures have been coming faster, so any release time would be a guess.",
+    "worsening": "Failures have been rising, and have not slowed since, so any release time would be a guess.",
     "no_trend": "The failure rate shows no clear fall, so there is no telling when more testing will be enough.",
     "before_peak": "The failure rate has not passed its peak, so the data cannot yet show how fast it will fall.",
     "unproven": "Growth curves have forecast this series no better than a steady rate, so the fall may not last.",
 }
+_FAR_AHEAD = "That is further ahead than the data reach back, so it is only a rough guide."
 
 
 def life_cycle_problem(clock: Clock, life_cycle: float | date | None) -> str:
@@ -41,12 +42,11 @@ def _why(plan: ReleasePlan) -> str:
 
 
 @dataclass(frozen=True)
-class Grounds:
-    """What the forecast behind some advice rests on."""
+class Effort:
+    """The test effort behind some advice, where it is measured."""
 
-    borrowed: bool = False  # mostly on how other releases went
-    usual_effort: float | None = None  # per unit of time, where it is measured
-    effort_is_planned: bool = False
+    usual: float  # per unit of time
+    planned: bool
 
 
 @dataclass(frozen=True)
@@ -72,17 +72,17 @@ class Wording:
             )
         return f"Not reached within the life cycle: more testing saves more than it costs all the way to {end}."
 
-    def of_advice(self, advice: ReleaseAdvice, grounds: Grounds) -> str:
+    def of_advice(self, advice: ReleaseAdvice, effort: Effort | None) -> str:
         """The headline. Its first sentence can stand alone."""
-        chance = self._chance(advice.foreseen, grounds) if advice.foreseen else ""
+        chance = self._chance(advice.foreseen, effort) if advice.foreseen else ""
         if plan := advice.plan:
-            sentences = [self._answer(advice, plan), chance, *self._details(plan)]
+            far = (plan.t_release or 0) > 2 * self.clock.now
+            sentences = [self._answer(advice, plan), _FAR_AHEAD if far else "", chance, *self._details(plan)]
         elif advice.obstacle == "disagreement":
             sentences = [self._disagreement(advice), chance]
         else:
             reason = _OBSTACLES[str(advice.obstacle)]
             sentences = [f"{advice.verdict.capitalize()}: {reason[0].lower()}{reason[1:]}", chance]
-            sentences.append(self._if_it_fades(advice) if grounds.borrowed else "")
         if self.policy.effort_after_release == "restarts":
             sentences.append("effort_after_release changes only the test-effort models' own rows.")
         costs = self.policy.costs
@@ -98,8 +98,10 @@ class Wording:
         now, likely = self.clock.now, self._span(advice)
         if advice.earliest == advice.latest:
             return self.of_plan(plan)
-        if plan.verdict != "keep testing" or plan.t_release is None:
-            return f"{self.of_plan(plan)} Allowing for error, the time to release lies {likely}."
+        if plan.verdict == "release now":
+            return f"{self.of_plan(plan)} The risk that this is too soon is {1 - (advice.agreement or 0):.0%}."
+        if plan.t_release is None:
+            return f"{self.of_plan(plan)} With luck, it could be ready by {self._when(advice.earliest)}."
         # A range that is much wider than the wait leads the answer, so that nobody quotes the one time alone.
         if advice.latest - advice.earliest > max(2 * (plan.t_release - now), 0.1 * now):
             return (
@@ -113,37 +115,29 @@ class Wording:
         doubt = "it looks ready, but by too thin a margin" if close else "it is open whether testing will get there"
         return f"Cannot tell yet: {doubt}. The time to release lies {self._span(advice)}."
 
-    def _if_it_fades(self, advice: ReleaseAdvice) -> str:
-        time = advice.foreseen.t_release if advice.foreseen else None
-        if time is None or time == self.clock.now:
-            return ""
-        return f"If it fades as releases usually do, it would be ready about {self._when(time)}."
-
     def _span(self, advice: ReleaseAdvice) -> str:
         assert advice.earliest is not None and advice.latest is not None
         if advice.latest == math.inf:
             return f"anywhere from {self._when(advice.earliest)} to beyond the life cycle"
         return f"between {self._when(advice.earliest)} and {self._when(advice.latest)}"
 
-    def _chance(self, plan: ReleasePlan, grounds: Grounds) -> str:
+    def _chance(self, plan: ReleasePlan, effort: Effort | None) -> str:
         mission, target, chance = self.policy.mission_time, self.policy.target_reliability, plan.reliability_now
         if not mission or chance is None:
             return ""
         use = span(mission, self.clock.origin is not None)
-        if grounds.usual_effort:
-            use += f" of use as hard as the usual testing (an effort of {roughly(grounds.usual_effort * mission)})"
+        if effort:
+            use += f" of use as hard as the usual testing (an effort of {roughly(effort.usual * mission)})"
         said = f"The chance of no failure in {use} is now {percent(chance)}"
         said += f"; the target is {100 * target:.10g}%." if target else "."
         if target and chance >= target and plan.t_reliability != self.clock.now:
             said += " It is expected to fall below that again."
-        if grounds.effort_is_planned:
+        if effort and effort.planned:
             said += " The planned effort sets only how soon testing improves it."
         return said
 
     def _details(self, plan: ReleasePlan) -> list[str]:
         sentences = []
-        if plan.t_release and plan.t_release > 2 * self.clock.now:
-            sentences.append("That time is further ahead than the data reach back, so it is only a rough guide.")
         if plan.expected_cost is not None:
             extra = f", of which the target adds {roughly(plan.target_cost)}" if plan.target_cost else ""
             sentences.append(f"Testing and fixes should cost about {roughly(plan.expected_cost)} in all{extra}.")

@@ -77,7 +77,7 @@ def test_json_holds_the_papers_values():
     found = as_json(*T1, "--model", "musa_okumoto", "--mission-time", 0.3, "--target-reliability", 0.95, *COSTS)
     assert [(row["model"], row["ks_statistic"]) for row in found["fits"]] == [("musa_okumoto", approx(0.06499, 1e-3))]
     assert {row["parameter"]: row["estimate"] for row in found["parameters"]}["b"] == approx(0.952857, rel=1e-5)
-    assert found["release_advice"][0]["t_release"] == approx(244.40, rel=1e-4)
+    assert [row["t_release"] for row in found["release_advice"] if row["model"]] == [approx(244.40, rel=1e-4)]
     assert found["series"][0]["failures"] == 114 and "run_id" not in found["fits"][0]
 
 
@@ -111,10 +111,15 @@ def test_dates_are_the_projects_own(tmp_path):
 def test_a_models_own_count_of_faults_is_given_when_it_is_asked_for(tmp_path):
     counts = [200, 134, 90, 60, 40, 27, 18, 12, 8, 5, 4, 2, 2, 1, 1, 0]
     late = shown(write_counts(tmp_path / "late.csv", counts))
-    assert re.search(r"Faults left About \S+ more faults are likely to show", late)
+    assert re.search(r"Faults left About \S+ more are still to show", late)
     assert "Taken on trust" not in late
     early = shown(write_counts(tmp_path / "early.csv", counts[:4]), "--model", "goel_okumoto")
     assert re.search(r"Taken on trust, goel_okumoto counts 12\d faults left", early)
+
+
+def test_a_models_own_time_to_release_is_given_when_it_is_asked_for():
+    text = shown(*T1, "--model", "musa_okumoto", "--mission-time", 0.3, "--target-reliability", 0.95, *COSTS)
+    assert "Taken on trust, musa_okumoto gives time 244.4 as the time to release." in text
 
 
 def test_named_models_all_show_their_parameters():

@@ -24,7 +24,7 @@ def test_analyze_prints_the_forecast_the_reliability_and_the_advice():
         r"Forecast \(blend led by musa_okumoto\)",
         r"naive +naive .* 1\.00",
         r"0\.3 +4\d\.\d% +\S+% to \S+%",
-        r"Keep testing\. The data cannot yet say for how long.* about time 244, when the target is met",
+        r"Keep testing\. The data cannot yet say for how long.* best guess is time \d+, when the target is met",
         r"Che's case 1",
         r"musa_okumoto +\d+% +15\.75 +244\.4 +244\.4 +3,840 +1,840",
     ):
@@ -36,8 +36,9 @@ def test_analyze_gives_the_same_as_json():
     assert [row["horizon"] for row in tables["forecasts"]] == [0.74, 1.5, 3.7]
     assert {"blend", "naive", "musa_okumoto"} < {row["candidate"] for row in tables["forecast_scores"]}
     assert [row["mission_time"] for row in tables["reliability_points"] if row["requested"]] == [0.3]
-    (headline,) = (row for row in tables["release_advice"] if row["headline"])
-    assert (headline["t_cost"], headline["t_release"]) == approx((15.747, 244.40), abs=5e-3)
+    assert [row["model"] for row in tables["release_advice"] if row["headline"]] == [None]
+    (own,) = (row for row in tables["release_advice"] if row["model"] == "musa_okumoto")
+    assert (own["t_cost"], own["t_release"]) == approx((15.747, 244.40), abs=5e-3)
 
 
 @pytest.mark.parametrize(

@@ -133,6 +133,7 @@ def test_hostile_names_stay_text_down_to_a_release(visit, report):
 
 def test_a_release_time_is_given_as_its_range(report, stored):
     advice = stored("release_advice", "musa", "and headline")
-    early, late = advice["t_release_lower"][0], advice["t_release_upper"][0]
+    assert advice["t_release_upper"] == [None]
+    early = advice["t_release_lower"][0]
     for page in ("index.html", "projects/musa.html"):
-        assert f"until between time {early:.0f} and {late:.0f}" in (report / page).read_text(encoding="utf-8")
+        assert f"at least until time {early:.3g}" in (report / page).read_text(encoding="utf-8")

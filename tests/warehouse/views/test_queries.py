@@ -50,7 +50,8 @@ def test_the_portfolio_puts_trouble_first_and_agrees_with_the_tables(config):
     assert growing["remaining_lower"] < growing["remaining_faults"] < growing["remaining_upper"]
     assert rows["simulated-billing"]["remaining_faults"] is None
     ranges = ", ".join(f"{name}{end}" for name in ("release_date", "t_release") for end in ("", "_lower", "_upper"))
-    [advice] = query(config, f"select {ranges} from latest_release_advice where headline and project ^@ 'simulated'")
+    whole = "project = 'simulated-mobile-app' and release = 'all'"
+    [advice] = query(config, f"select {ranges} from latest_release_advice where headline and {whole}")
     assert advice["release_date_lower"]
     assert advice.items() <= growing.items()
     [month] = query(config, "from latest_forecasts where project = 'simulated-mobile-app' and horizon_days = 28")
