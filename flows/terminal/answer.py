@@ -111,7 +111,7 @@ def _backlog(results: Results) -> str:
 
 def _reliability(results: Results) -> str:
     for row in results.of(RELIABILITY_POINTS):
-        if row["requested"] and not (results.verdict and results.verdict["verdict"]):  # or the advice quotes it
+        if row["requested"] and percent(row["reliability"]) not in _release(results):
             mission = span(row["mission_time"], results.dated)
             return f"The chance of no failure in {mission} is {percent(row['reliability'])}."
     return ""

@@ -55,7 +55,8 @@ class Blend:
         self.candidates = [each for each in CANDIDATES if getattr(each, kind)]
         self._predictors = [each.fit(steps) for each in self.candidates]
         self.quarter = max(1, round(QUARTER * steps.week / steps.width))  # in steps
-        self._tried = self._from_each_origin(steps.width * np.array([1, self.quarter]))
+        self._tried_for = steps.width * np.array([1, self.quarter])
+        self._tried = self._from_each_origin(self._tried_for)
         self.penalty = TRUST_IN_A_STEP * self._penalty(self._tried[..., 0], 1)
         self.penalty += TRUST_IN_A_QUARTER * self._penalty(self._tried[..., 1], self.quarter)
         priors = np.array([[getattr(each, kind)] for each in self.candidates])
@@ -70,8 +71,8 @@ class Blend:
 
     def scores(self, horizon: float, expected: float) -> tuple[Score, ...]:
         """`expected` is the blend's own figure for the horizon."""
-        steps = self.steps
-        each = self._from_each_origin(np.array([horizon]))[..., 0]
+        steps, known = self.steps, self._tried_for == horizon
+        each = (self._tried[..., known] if known.any() else self._from_each_origin(np.array([horizon])))[..., 0]
         predicted = np.vstack([blended(each, self.weights), each, naive(steps, horizon)])
         over = steps.origin_times + horizon <= steps.edges[-1] + 1e-9 * steps.width
         starts = steps.origin_times[over]

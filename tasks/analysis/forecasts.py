@@ -48,9 +48,11 @@ def horizons_of(series: Series) -> list[float]:
 
 def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
     now, horizons = series.data.end, horizons_of(series)
-    counts, forecasts, scores = made.count(horizons), [], []
-    failures, efforts = counts.band(), made.effort(horizons)
+    ahead = np.linspace(0, horizons[-1], BAND_POINTS)
+    counts, forecasts, scores = made.count(np.append(ahead, horizons)), [], []
+    band, means, variances, efforts = counts.band(), counts.mean, counts.variance, made.effort(horizons)
     for index, horizon in enumerate(horizons):
+        place = BAND_POINTS + index
         key = {"horizon": horizon, "horizon_days": horizon if series.origin else None}
         scored = {score.candidate: score for score in made.scores(horizon)}
         scores += [key | vars(score) | {"error_ratio": score.error_ratio} for score in scored.values()]
@@ -60,11 +62,11 @@ def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
                 "t_start": now,
                 "starts_at": series.moment(now),
                 "ends_at": series.moment(now + horizon),
-                "expected": failures.estimate[index],
-                "lower": failures.lower[index],
-                "upper": failures.upper[index],
-                "mean": counts.mean[index],
-                "variance": counts.variance[index],
+                "expected": band.estimate[place],
+                "lower": band.lower[place],
+                "upper": band.upper[place],
+                "mean": means[place],
+                "variance": variances[place],
                 "effort": None if efforts is None else efforts[index],
                 "method": made.method,
                 "naive": scored["naive"].expected,
@@ -72,13 +74,15 @@ def forecast_tables(series: Series, made: Forecast) -> dict[str, pa.Table]:
                 "error_ratio": scored["blend"].error_ratio,
             }
         )
-    ahead = np.linspace(0, horizons[-1], BAND_POINTS)
-    band = made.failures(ahead)
     return {
         FORECASTS.name: FORECASTS.from_rows(forecasts),
         FORECAST_SCORES.name: FORECAST_SCORES.from_rows(scores),
         FORECAST_POINTS.name: FORECAST_POINTS.from_columns(
-            BAND_POINTS, time=now + ahead, expected=band.estimate, lower=band.lower, upper=band.upper
+            BAND_POINTS,
+            time=now + ahead,
+            expected=band.estimate[:BAND_POINTS],
+            lower=band.lower[:BAND_POINTS],
+            upper=band.upper[:BAND_POINTS],
         ),
         FAULTS_LEFT.name: _faults_left(made),
     }

@@ -14,7 +14,7 @@ FAILURES_SHOWN = 3  # the curve ends where this many are expected, which is a re
 
 def reliability_table(series: Series, made: Forecast, mission_time: float | None) -> pa.Table:
     horizons = horizons_of(series)
-    rate = float(made.failures(horizons[0]).estimate) / horizons[0]
+    rate = float(made.count(horizons[0]).middle) / horizons[0]
     longest = float(f"{min(FAILURES_SHOWN / rate, 4 * horizons[-1]):.1g}")
     missions = np.union1d([float(f"{each:.6g}") for each in np.linspace(0, longest, POINTS)], mission_time or 0)
     chances = made.reliability(missions)
