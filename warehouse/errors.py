@@ -4,6 +4,10 @@
 class UserError(Exception):
     """Unusable input, settings or surroundings."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """It comes back whole from a worker, whatever fields its constructor asks for."""
+        return type(self).__new__, (type(self), *self.args), vars(self)
+
 
 class UnusableSetting(UserError):
     """A setting that does not suit the data. Its text names it as `block.key`."""

@@ -49,3 +49,12 @@ def test_workers_end_with_a_killed_parent():
         worker = psutil.Process(int(parent.stdout.readline()))
         parent.kill()
     assert eventually(lambda: is_gone(worker), 20)
+
+
+def test_a_setting_that_a_worker_finds_unusable_fails_only_its_project(tmp_path):
+    release = {"mission_time": 1, "target_reliability": 0.9, "planned_effort": 5}
+    projects = [write_log(tmp_path / "a.csv") | {"release": release}, write_log(tmp_path / "b.csv")]
+    with closing(LocalWorkers(1, 60)) as workers:
+        outcomes, _ = quick_night(write_portfolio(tmp_path, projects, defaults=FEW_MODELS), workers=workers)
+    assert [outcome.status for outcome in outcomes.values()] == ["failed", "ok"]
+    assert "planned_effort" in outcomes["a"].message
