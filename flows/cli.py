@@ -1,5 +1,6 @@
 """The `srgm` command."""
 
+import gc
 import io
 import signal
 import sys
@@ -76,6 +77,7 @@ def _print_any_text() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # at the usual 700, looking through the imports takes a third of their time
     _print_any_text()
     try:
         sys.exit(srgm(standalone_mode=False))

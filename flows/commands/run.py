@@ -49,9 +49,10 @@ def run_and_summarise(
             get_ready()
             portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
             from flows.hosting.session import prefect_session, run_night
-            from flows.terminal.summary import print_summary
 
             with prefect_session(portfolio, verbose=verbose) as server_stays:
                 summary = run_night(config, as_of, projects, send_alerts=send_alerts)
+    from flows.terminal.summary import print_summary
+
     print_summary(summary, config, summary.night.flow_run_url if server_stays else None)
     return 0 if summary.clean else 1

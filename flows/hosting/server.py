@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,7 +26,12 @@ _SERVER_ENVIRONMENT = {
     # With the defaults, task runs reach the database long after they have finished.
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "200",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "200",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
+}
+_TEMPORARY_ENVIRONMENT = {
+    # Block types take seconds to register, and serve only the UI's forms.
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",  # or `srgm serve` would take them for registered
 }
 
 
@@ -61,7 +66,7 @@ def served_url(home: Path) -> str | None:
 
 
 @contextmanager
-def own_server(home: Path, port: int | None = None) -> Iterator[Server]:
+def own_server(home: Path, port: int | None = None, meanwhile: Callable[[], object] = lambda: None) -> Iterator[Server]:
     """A server on loopback that keeps its database in `home`. With no port it is a temporary one, with no UI."""
     lock = FileLock(home / "server.lock")
     try:
@@ -77,6 +82,7 @@ def own_server(home: Path, port: int | None = None) -> Iterator[Server]:
         (home / "serving").unlink(missing_ok=True)
         server = _start(home, port)
         try:
+            meanwhile()
             _wait_until_healthy(server)
             if port is not None:
                 (home / "serving").write_text(server.url, encoding="utf-8")
@@ -109,7 +115,10 @@ def _start(home: Path, port: int | None) -> Server:
                 str(listener.fileno()),
                 "temporary" if port is None else "full",
             ],
-            env=_SERVER_ENVIRONMENT | inherited | {"PREFECT_HOME": str(home), "DO_NOT_TRACK": "1"},
+            env=_SERVER_ENVIRONMENT
+            | ({} if port else _TEMPORARY_ENVIRONMENT)
+            | inherited
+            | {"PREFECT_HOME": str(home), "DO_NOT_TRACK": "1"},
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
@@ -126,5 +135,5 @@ def _wait_until_healthy(server: Server) -> None:
             with suppress(httpx.HTTPError):
                 if client.get(f"{server.url}/api/health").is_success:
                     return
-            time.sleep(0.2)
+            time.sleep(0.05)
     raise server.fault("did not start")

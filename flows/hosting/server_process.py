@@ -1,18 +1,22 @@
 """The process of a Prefect server that `srgm` started. It ends when its standard input closes."""
 
+import gc
 import os
 import socket
 import sys
 import threading
 
-import uvicorn
-from prefect.server.api.server import create_app
-
 GRACE_SECONDS = 5
 
 
 def main(descriptor: int, temporary: bool) -> None:
-    app = create_app(ephemeral=temporary, final=True)
+    gc.disable()  # what the imports make stays, and looking through it would take a third of their time
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=temporary)
+    gc.freeze()
+    gc.enable()
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))
 
     def stop_with_parent() -> None:

@@ -18,8 +18,6 @@ from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
 from flows.hosting.server import LOOPBACK, USUAL_PORT, own_server, served_url
-from flows.nightly import nightly
-from tasks.night.steps import result_of
 from tasks.progress import waiting
 from tasks.settings.portfolio import Portfolio
 from tasks.state import Summary
@@ -57,7 +55,9 @@ def prefect_session(portfolio: Portfolio, *, verbose: bool = False) -> Iterator[
             yield True
     else:
         with (
-            waiting("Starting a temporary Prefect server", own_server(prefect_home(portfolio))) as server,
+            waiting(
+                "Starting a temporary Prefect server", own_server(prefect_home(portfolio), meanwhile=_import_flow)
+            ) as server,
             using_server(server.url, f"http://{LOOPBACK}:{USUAL_PORT}"),  # where `srgm serve` will show the run
         ):
             try:
@@ -76,6 +76,9 @@ def run_night(
     backfill: bool = False,
 ) -> Summary:
     """Run the flow, and wait until the server has recorded its task runs."""
+    from flows.nightly import nightly
+    from tasks.night.steps import result_of
+
     try:
         state = nightly(str(config.resolve()), as_of, list(projects), send_alerts, backfill, return_state=True)
     except httpx.HTTPError as error:
@@ -83,6 +86,11 @@ def run_night(
     summary: Summary = result_of(state)
     _wait_for_task_runs(summary)
     return summary
+
+
+def _import_flow() -> None:
+    import flows.nightly
+    import flows.terminal.summary  # noqa: F401
 
 
 def _check_reachable() -> None:
@@ -117,4 +125,4 @@ def _wait_for_task_runs(summary: Summary) -> None:
         while time.monotonic() < deadline:
             if client.request("POST", "/task_runs/count", json=body).json() >= summary.task_runs:
                 return
-            time.sleep(0.2)
+            time.sleep(0.05)
