@@ -129,8 +129,10 @@ def curve(model: str, /, **parameters: float) -> Curve:
 
 def named(model: Model, values: Values) -> dict[str, Any]:
     """The parameters by name, with those that the model holds fixed or derives."""
-    derived = {name: formula(*values) for name, formula in model.derived.items()}
-    return {**dict(zip(model.parameters, values, strict=True)), **model.held, **derived}
+    parameters = dict(zip(model.parameters, values, strict=True), **model.held)
+    for name, formula in model.derived.items():
+        parameters[name] = formula(*values)
+    return parameters
 
 
 def _times(t: ArrayLike, earliest: float = _EARLIEST) -> Floats:

@@ -1,11 +1,14 @@
 """The two shapes of failure data."""
 
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
 MOST_FAILURES = 2**53  # beyond this a float cannot hold a count exactly
+_START = np.zeros(1)
 
 
 class DataError(ValueError):
@@ -14,6 +17,11 @@ class DataError(ValueError):
 
 class _Fixed:
     """Fits keep what they work out from the data, so no attribute may be set twice."""
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
 
     def __setattr__(self, name: str, value: object) -> None:
         if name in self.__dict__:
@@ -70,7 +78,7 @@ class FailureCounts(_Fixed):
         for name, column in (("counts", self.counts), ("effort", self.effort)):
             if column is not None and len(column) != periods:
                 raise DataError(f"There are {periods} period ends but {len(column)} values of {name}. Give one each.")
-        self.period_starts = np.concatenate(([0.0], self.period_ends[:-1]))
+        self.period_starts = np.concatenate((_START, self.period_ends[:-1]))
         _refuse(
             self.period_ends <= self.period_starts,
             "period_ends",
@@ -80,7 +88,7 @@ class FailureCounts(_Fixed):
         _refuse(self.counts != np.rint(self.counts), "counts", self.counts, "is not a whole number")
         _refuse(self.counts > MOST_FAILURES, "counts", self.counts, "is too large to be a count")
         self.end = float(self.period_ends[-1])
-        self.failures = int(self.counts.sum())
+        self.failures = int(np.add.reduce(self.counts))
 
     def cumulative(self) -> tuple[Floats, Floats]:
         """Each period's end, and the number of failures so far."""
@@ -104,7 +112,7 @@ FailureData = FailureTimes | FailureCounts
 
 
 def check_is_data(data: object) -> None:
-    if not isinstance(data, FailureTimes | FailureCounts):
+    if not isinstance(data, FailureData):
         raise TypeError(f"data must be FailureTimes or FailureCounts, not {type(data).__name__}")
 
 
@@ -133,15 +141,14 @@ def checked_column(name: str, values: ArrayLike) -> Floats:
         raise DataError(f"{name} must be numbers: {error}.") from None
     if column.ndim != 1:
         raise DataError(f"{name} must be one list of numbers, but has the shape {column.shape}.")
-    if len(column) and not (column.min() >= 0 and column.max() < np.inf):
+    if len(column) and not (column[column.argmin()] >= 0 and column[column.argmax()] < np.inf):  # NaN is both
         _refuse(np.isnan(column), name, column, "is missing")
         _refuse(np.isinf(column), name, column, "is infinite")
         _refuse(column < 0, name, column, "is negative")
-    column.flags.writeable = False
+    column.setflags(write=False)
     return column
 
 
 def _refuse(wrong: NDArray[np.bool_], name: str, values: Floats, complaint: str, first: int = 1) -> None:
-    if np.count_nonzero(wrong):
-        index = int(wrong.argmax())
+    if len(wrong) and wrong[index := int(wrong.argmax())]:  # on a short array, several times quicker than any()
         raise DataError(f"Value {index + first} of {name} ({values[index]:g}) {complaint}.")

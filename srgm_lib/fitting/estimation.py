@@ -2,8 +2,8 @@
 
 import copy
 import math
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -30,8 +30,7 @@ class NoEstimate(Exception):
     """The data give this model no curve. The text says why."""
 
 
-@dataclass(frozen=True)
-class _Part:
+class _Part(NamedTuple):
     """One search's result."""
 
     summit: Summit
@@ -46,19 +45,13 @@ class _Part:
         return region(self.summit, self.search, dispersion)
 
 
-@dataclass(frozen=True)
 class Estimate:
     """A best curve, and how sure it is. Models that tend to the same curve share one."""
 
-    data: FailureData
-    failures: _Part
-    effort: _Part | None = None
-    effort_model: str = ""
-
-    @cached_property
-    def curve(self) -> Curve:
-        name, parameters = self._combined(self.failures.parameters)
-        return Curve(name, {key: float(value) for key, value in parameters.items()})
+    def __init__(self, data: FailureData, failures: _Part, effort: _Part | None = None, effort_model: str = "") -> None:
+        self.data, self.failures, self.effort, self.effort_model = data, failures, effort, effort_model
+        name, parameters = self._combined(failures.parameters)
+        self.curve = Curve(name, {key: float(value) for key, value in parameters.items()})
 
     @property
     def log_likelihood(self) -> float | None:
@@ -154,9 +147,9 @@ _estimators: WeakKeyDictionary[FailureData, _Estimator] = WeakKeyDictionary()
 def estimate(model: Model, data: FailureData) -> Estimate:
     """Raises NoEstimate."""
     _check_suits(model, data)
-    if data not in _estimators:
-        _estimators[data] = _Estimator(data)
-    return _estimators[data].estimate(model)
+    if (estimator := _estimators.get(data)) is None:
+        estimator = _estimators[data] = _Estimator(data)
+    return estimator.estimate(model)
 
 
 def _objective(model: Model, data: FailureData) -> Likelihood | Squares:

@@ -5,6 +5,7 @@ import numpy as np
 from srgm_lib.data import Floats
 from srgm_lib.fitting.newton import Vector
 from srgm_lib.fitting.starts import grid
+from srgm_lib.models import CURVES
 from srgm_lib.models.declaration import Model, Values
 
 _PRECISION = 1e5  # scales the objective so that the search's tolerance is a billionth of the sum of squares
@@ -40,6 +41,9 @@ class Squares:
         """The parameters at a point, with the best scale for it."""
         values = model.place(self.end, *point)
         return self.scale(model, values)[0], *values
+
+    def contenders(self, model: Model, clearance: float | None) -> list[Model]:
+        return [CURVES[name] for name in model.limits]
 
     def starts(self, model: Model) -> list[Vector]:
         some = slice((len(self.times) - 1) % (step := len(self.times) // _ROUGH_POINTS + 1), None, step)

@@ -14,12 +14,16 @@ from scipy.special import gammaln
 
 from srgm_lib.data import FailureCounts, FailureData, FailureTimes, Floats, increments
 from srgm_lib.fitting.newton import Vector
-from srgm_lib.fitting.starts import binned, binned_starts, edge_starts, grid
+from srgm_lib.fitting.starts import Bins, binned_starts, edge_starts, grid
+from srgm_lib.models import CURVES
 from srgm_lib.models.declaration import GapLaw, Model, Values
 
 _MOST_TIMES = 5000  # more failure times than this are condensed
 MOST_GAPS = 5000  # that a model of the gaps takes, since they cannot be condensed
+_BLUR = 0.5  # of log-likelihood: what bins may hide of one curve's lead over another
+_COARSENESS = 0.002  # and, for each failure, what the spacing of a limit's grid may hide
 _RESOLVED = 1e-7  # a period's share of the total so far, below which a difference of mean values has too few digits
+_ZERO, _ONES = np.zeros(1), np.ones(_MOST_TIMES)
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _EVEN = np.linspace(0, 1, 13)[1:]
 _QUANTILES = np.concatenate([[0.001, 0.004, 0.012, 0.03], np.linspace(0.06, 0.94, 14), [0.97, 0.99, 1]])
@@ -31,17 +35,20 @@ class Likelihood(ABC):
     def __init__(self, data: FailureData, constant: float, densities: int) -> None:
         """`densities` is how many of the terms are rates, which change with the unit of time."""
         self.end, self.failures = data.end, data.failures
-        self._end, self._constant, self._bins = np.array([data.end]), constant, binned(data)
-        self._densities = densities
+        self._constant, self._bins = constant, Bins(data)
+        self._unitless_constant = constant - densities * math.log(data.end)
+        self._count, self._best_scale_gain = (
+            np.array(data.failures, float),
+            data.failures * (math.log(data.failures) - 1),
+        )
 
     def __call__(self, model: Model, point: Floats) -> Floats:
         """The log-likelihood at each point of the model's coordinates, with the best scale for it."""
-        unit, n = self.unit(model), self.failures
+        unit, constant = (1.0, self._constant) if model.depends_on_unit else (self.end, self._unitless_constant)
         terms, total = self._terms(model, model.place(self.end / unit, *point), unit)
-        constant = self._constant - self._densities * math.log(unit)
         if not model.scaled:
             return terms - total + constant
-        profiled: Floats = terms - n * np.log(total) + (n * math.log(n) - n + constant)
+        profiled: Floats = terms - self._count * np.log(total) + (self._best_scale_gain + constant)
         return profiled
 
     def unit(self, model: Model) -> float:
@@ -51,7 +58,7 @@ class Likelihood(ABC):
     def values_at(self, model: Model, point: Vector) -> Values:
         """The parameters at a point, with the best scale for it."""
         values = model.place(self.end, *point)
-        return (self.failures / model.shape(self._end, *values)[0], *values) if model.scaled else values
+        return (self.failures / model.shape(np.float64(self.end), *values), *values) if model.scaled else values
 
     def starts(self, model: Model) -> list[Vector]:
         if model.scaled:
@@ -62,6 +69,20 @@ class Likelihood(ABC):
 
     def edge_starts(self, model: Model) -> list[Vector]:
         return edge_starts(model, self._bins)
+
+    def contenders(self, model: Model, clearance: float | None) -> list[Model]:
+        """The model's limits that might match its peak. The bins rule out the others, which saves their searches.
+
+        `clearance` is how far the likelihood falls from the peak to the nearest bound, or None if it is on one.
+        """
+        limits = [CURVES[name] for name in model.limits]
+        if not limits or not model.scaled or model.gaps or (clearance is None and len(limits) == 1):
+            return limits
+        scores, margin = [self._bins.best(each) for each in limits], _BLUR + _COARSENESS * self.failures
+        least = max(scores) - margin
+        if clearance is not None:  # a clear peak can be matched only by a second one, which the bins would show
+            least = max(least, self._bins.best(model) - (margin if clearance < _BLUR else _BLUR / 2))
+        return [each for each, score in zip(limits, scores, strict=True) if score > least]
 
     @property
     @abstractmethod
@@ -80,7 +101,8 @@ class _OfTimes(Likelihood):
         super().__init__(data, 0.0, data.failures)
         self._times = data.times
         few = data.failures <= _MOST_TIMES
-        self._nodes, self._weights = (data.times, np.ones(data.failures)) if few else _condensed(data.times)
+        self._nodes, self._weights = (data.times, _ONES[: data.failures]) if few else _condensed(data.times)
+        self._shares = self._nodes / data.end
 
     @cached_property
     def coarse_ends(self) -> Floats:
@@ -88,8 +110,9 @@ class _OfTimes(Likelihood):
         return np.unique(ends[ends > 0])
 
     def _terms(self, model: Model, values: Values, unit: float) -> tuple[Floats, Floats]:
-        terms = model.log_slope(self._nodes / unit, *values) @ self._weights
-        return terms, model.shape(self._end / unit, *values)[..., 0]
+        nodes = self._shares if unit == self.end else self._nodes
+        total = model.shape(np.float64(self.end / unit), *values)
+        return model.log_slope(nodes, *values).dot(self._weights), total[:, 0] if values else total
 
 
 class _OfCounts(Likelihood):
@@ -97,14 +120,16 @@ class _OfCounts(Likelihood):
 
     def __init__(self, data: FailureCounts) -> None:
         self._all_ends, self._all_counts = data.period_ends, data.counts
-        # Empty periods add nothing but their share of m(end), so each run of them becomes one.
-        kept = data.counts > 0
-        kept[:-1] |= kept[1:]
-        kept[-1] = True
-        self._ends, counts = data.period_ends[kept], data.counts[kept]
-        self._busy = counts.nonzero()[0]
-        self._counts = counts[self._busy]
-        super().__init__(data, -float(gammaln(self._counts + 1).sum()), 0)
+        busy = data.counts.nonzero()[0]
+        counts = data.counts[busy]
+        super().__init__(data, -float(np.add.reduce(gammaln(counts + 1))), 0)
+        # Empty periods add nothing but their share of m(end), so only the edges of the others are kept.
+        kept = np.zeros(len(data.counts) + 1, bool)
+        kept[busy] = kept[1:][busy] = kept[-1] = True
+        self._edges = np.concatenate((_ZERO, data.period_ends))[kept]
+        self._shares, self._counts = self._edges / data.end, counts
+        self._starts = self._edges.searchsorted(data.period_starts[busy])  # each busy period's place in the edges
+        self._ends = self._starts + 1
 
     @cached_property
     def coarse_ends(self) -> Floats:
@@ -112,25 +137,22 @@ class _OfCounts(Likelihood):
         return self._all_ends[np.union1d(quantiles, self._all_ends.searchsorted(_EVEN * self.end))]
 
     def _terms(self, model: Model, values: Values, unit: float) -> tuple[Floats, Floats]:
-        cumulative = model.shape(self._ends / unit, *values)
-        totals = cumulative.take(self._busy, axis=-1)
-        before = cumulative.take(self._busy - 1, axis=-1)
-        if self._busy[0] == 0:
-            before[..., 0] = 0
-        masses = totals - before
+        cumulative = model.shape(self._shares if unit == self.end else self._edges, *values)
+        totals = cumulative.take(self._ends, -1)
+        masses = totals - cumulative.take(self._starts, -1)
         logs = np.log(masses)
-        lost = masses <= _RESOLVED * totals + 1e-300
-        if np.count_nonzero(lost):
-            columns = np.flatnonzero(lost.reshape(-1, len(self._busy)).any(axis=0))
-            logs[..., columns] = np.where(
-                lost[..., columns], self._log_integrals(model, values, self._busy[columns], unit), logs[..., columns]
-            )
-        return logs @ self._counts, cumulative[..., -1]
+        if not masses.item(masses.argmin()) > _RESOLVED * totals.item(totals.argmax()) + 1e-300:  # the quick test
+            lost = masses <= _RESOLVED * totals + 1e-300
+            if np.count_nonzero(lost):
+                columns = np.flatnonzero(lost.reshape(-1, len(self._counts)).any(axis=0))
+                exact = self._log_integrals(model, values, self._starts[columns], unit)
+                logs[..., columns] = np.where(lost[..., columns], exact, logs[..., columns])
+        return logs.dot(self._counts), cumulative[..., -1]
 
     def _log_integrals(self, model: Model, values: Values, periods: Any, unit: float) -> Any:
         """ln of the shape's rise over each period, from its slope: this works far out in a tail."""
-        ends = self._ends[periods, None] / unit
-        halves = (ends - np.concatenate(([0.0], self._ends))[periods, None] / unit) / 2
+        ends = self._edges[periods + 1, None] / unit
+        halves = (ends - self._edges[periods, None] / unit) / 2
         slopes = model.log_slope((ends + halves * (_NODES - 1)).ravel(), *values)
         slopes = slopes.reshape(*slopes.shape[:-1], len(periods), len(_NODES))
         top = slopes.max(axis=-1)

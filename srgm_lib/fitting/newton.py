@@ -6,9 +6,10 @@ several times faster than NumPy's.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
+from operator import mul, sub
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,50 +24,57 @@ Vector = list[float]
 Matrix = list[Vector]
 
 
-@dataclass(frozen=True)
-class Peak:
+class Peak(NamedTuple):
     point: Vector
     value: float  # -inf if the objective was finite nowhere
     curvature: Matrix  # minus the Hessian
 
 
 def maximise(
-    objective: Objective, start: Vector, low: Sequence[float], high: Sequence[float], rival: float = -math.inf
+    objective: Objective,
+    start: Vector,
+    low: Sequence[float],
+    high: Sequence[float],
+    rival: float = -math.inf,
+    rough: float = 0.0,
 ) -> Peak:
     """Climb from `start`, giving up once the value of a `rival` is clearly out of reach.
 
+    A climb that presses against a bound stops once its next step promises less than `rough`.
     The objective must be defined up to STEP outside the box.
     """
     size = len(start)
-    offsets, differences = _stencil(size)
+    offsets, differences, rows = _stencil(size)
     point = trial = start
     value, radius, gain, length = -math.inf, 1.0, 0.0, 0.0
     slope: Vector = []
     curvature: Matrix = []
     for iteration in range(MOST_ITERATIONS):
-        found = (differences @ objective(offsets + np.array(trial)[:, None, None])).tolist()
+        found = differences.dot(objective(offsets + np.array(trial, ndmin=3).T)).tolist()
         if found[0] > value and math.isfinite(sum(found)):
             if found[0] - value > gain / 2:
                 radius = max(radius, 2 * length)
-            point, value, slope = trial, found[0], found[1 : size + 1]
-            curvature = [found[1 + size * row : 1 + size * (row + 1)] for row in range(1, size + 1)]
+            point, value, (slope, *curvature) = trial, found[0], map(found.__getitem__, rows)
         elif not slope:
             return Peak(start, value, [])
         else:
             radius = min(radius, length) / 4
-        trial, gain = _step(point, slope, curvature, low, high, radius)
+        plain = _plain_step(point, slope, curvature, low, high, radius)
+        trial, gain = plain or _bounded_step(point, slope, curvature, low, high, radius)
         length = math.dist(point, trial)
         if gain < TOLERANCE:
             # So short a step is safe to take unseen, and it doubles the correct digits.
             return Peak(trial, value + gain, curvature) if length < 0.01 else Peak(point, value, curvature)
+        if gain < rough and not plain and _presses(point, slope, curvature, low, high, trial):
+            return Peak(trial, value + gain, curvature)
         if iteration >= 2 and value + 10 * gain < rival:
             break
     return Peak(point, value, curvature)
 
 
 @cache
-def _stencil(size: int) -> tuple[Floats, Floats]:
-    """Where to evaluate, and the matrix that turns those values into the value, the slope and the curvature."""
+def _stencil(size: int) -> tuple[Floats, Floats, list[slice]]:
+    """Where to evaluate; the matrix that turns that into value, slope and curvature; and the place of each row."""
     unit = np.eye(size)
     pairs = list(combinations(range(size), 2))
     arms = np.array([*unit, *(unit[i] + unit[j] for i, j in pairs)])
@@ -77,10 +85,29 @@ def _stencil(size: int) -> tuple[Floats, Floats]:
     for arm, (i, j) in enumerate(pairs, size):
         curvature[i, j] = curvature[j, i] = (bend[arm] - bend[i] - bend[j]) / 2
     differences = np.vstack([centre, (ahead - behind)[:size] / (2 * STEP), *curvature])
-    return STEP * np.vstack([np.zeros(size), arms, -arms]).T[:, :, None].copy(), differences
+    rows = [slice(1 + size * row, 1 + size * (row + 1)) for row in range(size + 1)]
+    return STEP * np.vstack([np.zeros(size), arms, -arms]).T[:, :, None].copy(), differences, rows
 
 
-def _step(
+def _plain_step(
+    point: Vector, slope: Vector, curvature: Matrix, low: Sequence[float], high: Sequence[float], radius: float
+) -> tuple[Vector, float] | None:
+    """What `_bounded_step` gives in the usual case, only sooner: one or two coordinates, with no bound in the way."""
+    if len(point) == 1:
+        [x], [rise], [[bend]] = point, slope, curvature
+        if abs(rise) < bend * radius and low[0] < x + rise / bend < high[0]:
+            return [x + rise / bend], rise * rise / bend / 2
+    elif len(point) == 2:
+        (x, y), (rise_x, rise_y), ((xx, xy), (_, yy)) = point, slope, curvature
+        determinant = xx * yy - xy * xy
+        if xx > 0 and determinant > 0 and low[0] < x < high[0] and low[1] < y < high[1]:
+            dx, dy = (rise_x * yy - rise_y * xy) / determinant, (rise_y * xx - rise_x * xy) / determinant
+            if math.hypot(dx, dy) < radius and low[0] < x + dx < high[0] and low[1] < y + dy < high[1]:
+                return [x + dx, y + dy], (rise_x * dx + rise_y * dy) / 2
+    return None
+
+
+def _bounded_step(
     point: Vector, slope: Vector, curvature: Matrix, low: Sequence[float], high: Sequence[float], radius: float
 ) -> tuple[Vector, float]:
     """The best point of the quadratic model, and its gain. A coordinate that meets its bound stays there."""
@@ -112,6 +139,17 @@ def _step(
         for i in free:
             slope[i] -= share * sum(bend * part for bend, part in zip(curvature[i], move, strict=True))
     return point, gain
+
+
+def _presses(
+    point: Vector, slope: Vector, curvature: Matrix, low: Sequence[float], high: Sequence[float], trial: Vector
+) -> bool:
+    """Whether the trial lies on a bound, beyond which the quadratic model still rises."""
+    for i, x in enumerate(trial):
+        if not low[i] < x < high[i]:
+            rise = slope[i] - sum(map(mul, curvature[i], map(sub, trial, point)))
+            return rise < 0 if x <= low[i] else rise > 0
+    return False
 
 
 def _principal_axes(curvature: Matrix, free: list[int]) -> Sequence[tuple[float, Sequence[float]]]:

@@ -31,8 +31,8 @@ class Region(ABC):
     def __init__(self, summit: Summit, search: Search, dispersion: float) -> None:
         self.model, self._peak, self._search, self._dispersion = summit.model, summit.peak, search, dispersion
         self._centre = np.array(summit.peak.point)[:, None]
-        self._low = np.array([axis.low for axis in self.model.axes])[:, None]
-        self._high = np.array([axis.high for axis in self.model.axes])[:, None]
+        self._low = np.array(self.model.lows)[:, None]
+        self._high = np.array(self.model.highs)[:, None]
 
     @abstractmethod
     def edge(self) -> Parameters:

@@ -1,8 +1,9 @@
 """The best curve of a model, or of the simpler model that it tends to."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
+from operator import lt, sub
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,11 @@ from srgm_lib.models.declaration import Model
 
 SMALLEST_GAIN = 5e-4  # of log-likelihood over a limit, for a peak to count as interior
 _NEAR_LIMIT = 0.01
+_ROUGH = 0.1  # a promised gain this small is right to well within _NEAR_LIMIT
+_NOWHERE = np.empty((0, 1, 1))  # the one point of a model with no coordinates
 
 
-@dataclass(frozen=True)
-class Summit:
+class Summit(NamedTuple):
     """Where a search ended."""
 
     model: Model  # the one asked for, or its limit
@@ -39,32 +41,44 @@ class Search:
         return self._summits[model]
 
     def _best(self, model: Model) -> Summit:
-        limit = None
-        for name in model.limits:
-            other = self.best(CURVES[name])
-            if limit is None or other.peak.value > limit.peak.value + SMALLEST_GAIN:
-                limit = other
-        peak = self._climb(model, limit.peak.value if limit else -math.inf)
-        bounded = any(not axis.low < x < axis.high for axis, x in zip(model.axes, peak.point, strict=True))
+        if not model.axes:
+            value = float(self.objective(model, _NOWHERE))
+            return Summit(model, Peak([], value if math.isfinite(value) else -math.inf, []), stranded=False)
+        climb = partial(maximise, partial(self.objective, model), low=model.lows, high=model.highs)
+        starts = self.objective.starts(model)
+        if model.several_peaks:
+            limit = self._best_limit([CURVES[name] for name in model.limits])
+            peak = Peak(starts[0], -math.inf, [])
+            for start in starts:
+                peak = _higher(peak, climb(start, rival=max(_height(limit), peak.value)))
+            return self._judged(model, peak, limit)
+        # On a bound the curve is most often a limit's, whose own search is quicker at finishing the climb.
+        peak = climb(starts[0], rough=_ROUGH if model.limits else 0.0)
+        bounded = _bounded(model, peak)
+        limit = self._best_limit(self.objective.contenders(model, None if bounded else _clearance(model, peak)))
+        if bounded and limit:
+            if abs(peak.value - limit.peak.value) < _NEAR_LIMIT:
+                return limit
+            peak = climb(peak.point)
+        if limit and peak.value < limit.peak.value - _NEAR_LIMIT and isinstance(self.objective, Likelihood):
+            # The climb went to a lesser peak, so a limit that is higher may have the true one beside it.
+            for start in self.objective.edge_starts(model):
+                peak = _higher(peak, climb(start, rival=limit.peak.value))
+        return self._judged(model, peak, limit)
+
+    def _judged(self, model: Model, peak: Peak, limit: Summit | None) -> Summit:
+        bounded = _bounded(model, peak)
         if limit and peak.value < limit.peak.value + (_NEAR_LIMIT if bounded else SMALLEST_GAIN):
             return limit
         open_end = self._open_end(model, peak)
         return Summit(model, peak, bounded and not open_end, open_end)
 
-    def _climb(self, model: Model, limit: float) -> Peak:
-        if not model.axes:
-            value = float(self.objective(model, np.empty((0, 1, 1))))
-            return Peak([], value if math.isfinite(value) else -math.inf, [])
-        low, high = [axis.low for axis in model.axes], [axis.high for axis in model.axes]
-        climbed = partial(self.objective, model)
-        peaks: list[Peak] = []
-        for start in self.objective.starts(model):
-            rival = max([limit, *(peak.value for peak in peaks)]) if model.several_peaks else -math.inf
-            peaks.append(maximise(climbed, start, low, high, rival))
-        if not model.several_peaks and peaks[0].value < limit - _NEAR_LIMIT and isinstance(self.objective, Likelihood):
-            # The climb went to a lesser peak, so a limit that is higher may have the true one beside it.
-            peaks += [maximise(climbed, start, low, high, limit) for start in self.objective.edge_starts(model)]
-        return max(peaks, key=lambda peak: peak.value)
+    def _best_limit(self, limits: list[Model]) -> Summit | None:
+        best = None
+        for other in map(self.best, limits):
+            if best is None or other.peak.value > best.peak.value + SMALLEST_GAIN:
+                best = other
+        return best
 
     def _open_end(self, model: Model, peak: Peak) -> str | None:
         for index, axis in enumerate(model.axes):
@@ -74,3 +88,28 @@ class Search:
                 if self.objective(model, point)[0] > peak.value - SMALLEST_GAIN:
                     return axis.open_end[1]
         return None
+
+
+def _higher(best: Peak, other: Peak) -> Peak:
+    return other if other.value > best.value else best
+
+
+def _clearance(model: Model, peak: Peak) -> float:
+    """How far the peak's quadratic model falls by the nearest bound. 0 where that is not quick to tell."""
+    match peak.curvature:
+        case [[bend]]:
+            bends = [bend]
+        case [[xx, xy], [_, yy]] if xx > 0 and yy > 0:
+            bends = [xx - xy * xy / yy, yy - xy * xy / xx]  # along each axis, with the other at its best
+        case _:
+            return 0.0
+    rooms = map(min, map(sub, peak.point, model.lows), map(sub, model.highs, peak.point))
+    return float(min([bend * room * room / 2 for bend, room in zip(bends, rooms, strict=True)]))
+
+
+def _height(limit: Summit | None) -> float:
+    return limit.peak.value if limit else -math.inf
+
+
+def _bounded(model: Model, peak: Peak) -> bool:
+    return not all(map(lt, model.lows, peak.point)) or not all(map(lt, peak.point, model.highs))

@@ -5,14 +5,16 @@ data, so it is worked out once, and trying the whole grid is then one product of
 """
 
 import math
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
-from srgm_lib.data import FailureData, FailureTimes, Floats
+from srgm_lib.data import FailureData, FailureTimes, Floats, increments
 from srgm_lib.fitting.newton import Vector
 from srgm_lib.models.declaration import Model
+
+_Scores = NDArray[np.float32]  # enough to choose a start by, and half as much to read
 
 # As shares of the time observed: geometric at first, and then even.
 _BIN_ENDS = np.concatenate([np.geomspace(1e-6, 0.1, 22), np.linspace(0.1, 1, 25)[1:]])
@@ -24,29 +26,36 @@ def grid(model: Model) -> Floats:
     return np.array(np.meshgrid(*(axis.grid for axis in model.axes), indexing="ij")).reshape(len(model.axes), -1)
 
 
-@dataclass(frozen=True)
 class Bins:
-    """The failures up to the end of bin `first`, which covers the first period, and those in each later bin."""
+    """The failures in fixed bins. Those up to bin `first`, which covers the first period, count as one bin."""
 
-    first: int
-    early: float
-    later: Floats
+    def __init__(self, data: FailureData) -> None:
+        ends = _BIN_ENDS * data.end
+        if isinstance(data, FailureTimes):
+            self.first, so_far = 0, data.times.searchsorted(ends, "right").astype(float)
+        else:
+            self.first = int(ends.searchsorted(data.period_ends.item(0) * 0.999))
+            so_far = np.interp(ends, *data.cumulative())
+        self._busy = max(self.first, int(so_far.searchsorted(0, "right")))  # the earliest bin that has a failure
+        self._counts = increments(so_far[self._busy :]).astype(np.float32)
+        self._scores: dict[Model, _Scores] = {}
 
+    def scores(self, model: Model) -> _Scores:
+        """The log-likelihood of the bins at each point of the model's grid, less a constant that all models share."""
+        if model not in self._scores:
+            self._scores[model] = self._counts.dot(_log_shares(model, self.first)[self._busy - self.first :])
+        return self._scores[model]
 
-def binned(data: FailureData) -> Bins:
-    ends = _BIN_ENDS * data.end
-    if isinstance(data, FailureTimes):
-        first, so_far = 0, data.times.searchsorted(ends, side="right").astype(float)
-    else:
-        first, so_far = int(ends.searchsorted(data.period_ends[0] * 0.999)), np.interp(ends, *data.cumulative())
-    return Bins(first, so_far[first], so_far[first + 1 :] - so_far[first:-1])
+    def best(self, model: Model) -> float:
+        scores = self.scores(model)
+        return scores.item(scores.argmax())  # several times quicker than max() on a short array
 
 
 def binned_starts(model: Model, bins: Bins) -> list[Vector]:
     """The grid's best point or, for a model with several peaks, the best few along its first axis."""
-    scores = _scores(model, bins)
+    scores = bins.scores(model)
     if not model.several_peaks:
-        return [grid(model)[:, scores.argmax()].tolist()]
+        return [_best_start(model, scores)]
     rows = scores.reshape(len(model.axes[0].grid), -1)
     ridge = np.concatenate(([-np.inf], rows.max(axis=1), [-np.inf]))
     peaks = np.flatnonzero((ridge[1:-1] > ridge[:-2]) & (ridge[1:-1] >= ridge[2:]))
@@ -63,26 +72,45 @@ def binned_starts(model: Model, bins: Bins) -> list[Vector]:
     return starts
 
 
+def _best_start(model: Model, scores: _Scores) -> Vector:
+    """The grid's best point. Where only one coordinate is free to move, a parabola places it between grid points."""
+    best = int(scores.argmax())
+    point: Vector = grid(model).T[best].tolist()
+    free, stride = [], len(scores)
+    for index, axis in enumerate(model.axes):
+        stride //= len(axis.grid)
+        if 0 < (place := best // stride % len(axis.grid)) < len(axis.grid) - 1:
+            free.append((index, place, stride))
+    if len(free) == 1:
+        [(index, place, stride)] = free
+        left, middle, right = model.axes[index].grid[place - 1 : place + 2].tolist()
+        before, top, after = scores[best - stride : best + stride + 1 : stride].tolist()
+        rise, fall = (top - before) / (middle - left), (top - after) / (right - middle)
+        point[index] = (left + middle) / 2 + (right - left) / 2 * rise / (rise + fall)
+    return point
+
+
 def edge_starts(model: Model, bins: Bins) -> list[Vector]:
     """The grid's best point on each of its sides that is a bound of the search."""
-    scores, points = _scores(model, bins), grid(model)
+    scores, points = bins.scores(model), grid(model)
     sides = (points[index] == bound for index, axis in enumerate(model.axes) for bound in (axis.low, axis.high))
     return [points[:, np.where(side, scores, -np.inf).argmax()].tolist() for side in sides if side.any()]
 
 
-def _scores(model: Model, bins: Bins) -> Floats:
-    within, until = _log_shares(model)
-    scores: Floats = bins.later @ within[bins.first + 1 :] + bins.early * until[bins.first]
-    return scores
+@lru_cache(maxsize=256)  # a quarter of a megabyte each
+def _log_shares(model: Model, first: int) -> _Scores:
+    """ln of each grid point's share of the failures up to the end of bin `first`, and then in each later bin."""
+    within, until = _all_log_shares(model)
+    return np.vstack([until[first], within[first + 1 :]])
 
 
 @cache
-def _log_shares(model: Model) -> Floats:
-    """ln of each grid point's share of the failures in each bin, and then up to each bin's end."""
-    values = model.place(1.0, *grid(model)[:, :, None])
-    cumulative = model.shape(_BIN_ENDS, *values)
+def _all_log_shares(model: Model) -> _Scores:
+    """In each bin, and then up to each bin's end."""
+    values = model.place(1.0, *grid(model)[:, :, None]) if model.axes else ()
+    cumulative = np.atleast_2d(model.shape(_BIN_ENDS, *values))
     masses, widths = np.diff(cumulative, prepend=0.0), np.diff(_BIN_ENDS, prepend=0.0)
     rough = model.log_slope(_BIN_ENDS - widths / 2, *values) + np.log(widths)
     log_masses = np.where(masses > 1e-12 * cumulative, np.log(masses), rough)
     logs = np.array([log_masses, np.maximum(np.log(cumulative), log_masses)]) - np.log(cumulative[:, -1:])
-    return np.where(np.isfinite(logs), logs, -1e200).transpose(0, 2, 1).copy()
+    return np.fmax(np.where(np.isfinite(logs), logs, -np.inf), -1e20).transpose(0, 2, 1).astype(np.float32, order="C")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -85,6 +86,14 @@ class Model:
     gaps: GapLaw | None = None  # in a model of the gaps, which is fitted by this and not by `shape` and `place`
     stands_for: str | None = None  # the model of which this is a special case, with `held` added to its parameters
     held: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def lows(self) -> tuple[float, ...]:
+        return tuple(axis.low for axis in self.axes)
+
+    @cached_property
+    def highs(self) -> tuple[float, ...]:
+        return tuple(axis.high for axis in self.axes)
 
     def split(self, values: Values) -> tuple[Any, Values]:
         """The scale, and the parameters of `shape`."""
