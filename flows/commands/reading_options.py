@@ -29,6 +29,7 @@ _OPTIONS = (
     click.option("--tracker", "kind", metavar="KIND", help="Which tracker the address is of. Default: found out."),
 )
 _FLAGS = {"columns": "column", "source": "FILE", "models": "model", "http": "token-env"}
+_FLAGS |= {"horizons": "horizon", "activities": "activity", "activity_costs": "activity-cost"}
 SIGN_IN = "sign_in"  # in `reading`, beside the keys of the settings
 
 

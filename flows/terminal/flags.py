@@ -5,6 +5,8 @@ import re
 RELEASE_FLAGS = {
     "mission_time": ("TIME", "The length of use that should pass with no failure: days, or the log's own unit."),
     "target_reliability": ("CHANCE", "The chance of no failure that such a mission must have, such as 0.95."),
+    "target_mtbf": ("TIME", "Another kind of target: the least mean time between failures."),
+    "target_intensity": ("RATE", "Or its reciprocal: the most failures a day, or a unit of time."),
     "fix_cost_in_test": ("COST", "The cost of a fix before release."),
     "fix_cost_in_field": ("COST", "The cost of a fix after release."),
     "test_cost_per_unit": ("COST", "The cost of a day, or a unit of time, of testing."),

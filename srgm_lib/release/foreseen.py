@@ -1,5 +1,7 @@
 """The prospect of a release by the forecast's distribution. It knows only the future: an earlier time counts as now."""
 
+import math
+
 import numpy as np
 
 from srgm_lib.data import FailureData, Floats
@@ -26,6 +28,10 @@ class EachFuture(Prospect):
         assert self.policy.mission_time is not None
         share = float(self._share(self.policy.mission_time))
         return self._course.batches(share) * self._in_use(t, self.policy.mission_time)
+
+    def intensity(self, t: Floats) -> Floats:
+        rate = self.policy.field_detection_rate
+        return self._rates.at(self._exposure(t)) if rate is None else rate * self._in_use(t, math.inf)
 
     def cost(self, t: Floats) -> Floats:
         assert self.policy.costs is not None

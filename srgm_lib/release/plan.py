@@ -54,6 +54,7 @@ class ReleasePlan:
     policy_case: int | None  # Che's: 1 if T_C and T_R are both above 0, 2 if only T_C is, 3 if only T_R, 4 if neither
     cost_decides_below: float | None  # Che's bound: a lower target holds from T_C on
     _basis: Basis = field(repr=False, compare=False)
+    intensity_now: float | None = None  # the failure rate in use, if released at once
 
     def cost(self, t: ArrayLike) -> Floats:
         """C(t): the expected cost of the life cycle with a release at t."""
@@ -71,6 +72,11 @@ class ReleasePlan:
             raise ValueError("the policy has no mission_time")
         times = lengths_of_time("t", t)
         return _chances(self._basis.prospect, times.reshape(1, -1)).reshape(times.shape)
+
+    def intensity(self, t: ArrayLike) -> Floats:
+        """The failure rate in use, just after a release at t."""
+        times = lengths_of_time("t", t)
+        return self._basis.prospect.intensity(times.reshape(1, -1)).reshape(times.shape)
 
 
 def _chances(prospect: Prospect, t: Floats) -> Floats:
@@ -124,7 +130,8 @@ def plans_from(search: Search, bases: Sequence[Basis], now: float) -> list[Relea
         chances = _chances(prospect, moments)
     if policy.costs and policy.mission_time:
         bounds = _chances(prospect, np.maximum(search.grid, moments[:, :1])).min(axis=1)
-    columns = (each.tolist() for each in (reliable[:, 0], times, costs, varying, chances, bounds))
+    rates = absent[:, 0] if policy.highest_intensity is None else prospect.intensity(nows)[:, 0]
+    columns = (each.tolist() for each in (reliable[:, 0], times, costs, varying, chances, bounds, rates))
     return [_plan(basis, *row) for basis, *row in zip(bases, *columns, strict=True)]
 
 
@@ -136,10 +143,11 @@ def _plan(
     varying: list[float],
     chances: list[float],
     bound: float | None,
+    intensity: float | None,
 ) -> ReleasePlan:
     cheapest, unhindered, release, now = times
     policy, reached = basis.prospect.policy, release < math.inf
-    has_target, has_cheapest = policy.target_reliability is not None, bool(policy.costs) and cheapest < math.inf
+    has_target, has_cheapest = policy.has_target, bool(policy.costs) and cheapest < math.inf
     hindered = unhindered < reliable or reliable == math.inf
     verdict: Verdict = "release now" if release == now else "keep testing"
     if not reached:
@@ -159,4 +167,5 @@ def _plan(
         policy_case=1 + (reliable == 0) + 2 * (cheapest == 0) if both else None,
         cost_decides_below=bound if has_cheapest else None,
         _basis=basis,
+        intensity_now=intensity,
     )

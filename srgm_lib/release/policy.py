@@ -13,6 +13,8 @@ class ReleasePolicy:
     """A reliability target, costs, or both. Times are on the failure data's clock.
 
     A target is `target_reliability` (R₀): the chance of no failure that a use of length `mission_time` (x) must have.
+    Another is `target_intensity`, the most failures for each unit of time, or its reciprocal `target_mtbf`. Given both
+    kinds, a release must meet both.
     Costs are those of a fix before release (c₁) and after it (c₂), and of a unit of testing time (c₃).
     `life_cycle` (T_LC) is the time, from 0, until which failures count.
 
@@ -28,6 +30,8 @@ class ReleasePolicy:
     life_cycle: float | None = None
     field_detection_rate: float | None = None
     effort_after_release: Literal["continues", "restarts"] = "continues"
+    target_intensity: float | None = None
+    target_mtbf: float | None = None
 
     def __post_init__(self) -> None:
         self._check_each()
@@ -36,8 +40,12 @@ class ReleasePolicy:
             raise ValueError(f"costs need {' and '.join(missing)} too. Give all three costs, or none")
         if self.target_reliability is not None and self.mission_time is None:
             raise ValueError("target_reliability needs mission_time: how long the software must run with no failure")
-        if self.target_reliability is None and missing:
-            raise ValueError(f"give target_reliability with mission_time, or {', '.join(COSTS)}, or both")
+        if self.target_intensity is not None and self.target_mtbf is not None:
+            raise ValueError("target_intensity and target_mtbf are two ways to give one target. Keep one")
+        if not self.has_target and missing:
+            raise ValueError(
+                f"give target_reliability with mission_time, or target_mtbf or target_intensity, or {', '.join(COSTS)}"
+            )
         if self.field_detection_rate is not None and self.effort_after_release == "restarts":
             raise ValueError("field_detection_rate and effort_after_release both say what follows release. Keep one")
 
@@ -46,13 +54,22 @@ class ReleasePolicy:
         if target is not None and not 0 < target < 1:
             hint = f". For {target:g}%, write {target / 100:g}" if 1 < target < 100 else ""
             raise ValueError(f"target_reliability must be above 0 and below 1, but is {target:g}{hint}")
-        for name in (*COSTS, "mission_time", "life_cycle", "field_detection_rate"):
+        for name in (*COSTS, "mission_time", "life_cycle", "field_detection_rate", "target_intensity", "target_mtbf"):
             value = getattr(self, name)
             if value is not None and not (0 < value <= LARGEST or (value == 0 and name in COSTS)):
                 least = "0 or more" if name in COSTS else "above 0"
                 raise ValueError(f"{name} must be {f'at most {LARGEST:g}' if value > 0 else least}, but is {value:g}")
         if self.effort_after_release not in ("continues", "restarts"):
             raise ValueError(f"effort_after_release must be continues or restarts, not {self.effort_after_release!r}")
+
+    @property
+    def highest_intensity(self) -> float | None:
+        """The target on the failure rate, whichever way it was given."""
+        return self.target_intensity if self.target_mtbf is None else 1 / self.target_mtbf
+
+    @property
+    def has_target(self) -> bool:
+        return self.target_reliability is not None or self.highest_intensity is not None
 
     @property
     def costs(self) -> tuple[float, float, float] | None:

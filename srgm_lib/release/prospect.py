@@ -1,10 +1,12 @@
 """The reliability and the cost that follow from releasing at a given time, for many curves at once."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from srgm_lib.curves import Curve
 from srgm_lib.data import Floats
@@ -26,6 +28,18 @@ class Prospect(ABC):
     @abstractmethod
     def mission_failures(self, t: Floats) -> Floats:
         """-ln R(x | t)."""
+
+    @abstractmethod
+    def intensity(self, t: Floats) -> Floats:
+        """The failure rate in use, just after a release at t."""
+
+    def misses_target(self, t: Floats) -> NDArray[np.bool_]:
+        missed = np.zeros(t.shape, bool)
+        if (reliability := self.policy.target_reliability) is not None:
+            missed |= self.mission_failures(t) > -math.log(reliability)
+        if (highest := self.policy.highest_intensity) is not None:
+            missed |= self.intensity(t) > highest
+        return missed
 
     @abstractmethod
     def cost(self, t: Floats) -> Floats:
@@ -60,6 +74,14 @@ class OnTrust(Prospect):
             return later - found
         afresh = self._afresh(found, np.full((self.rows, 1), self.policy.mission_time))
         return np.where(self._runs_on, later - found, afresh)
+
+    def intensity(self, t: Floats) -> Floats:
+        running = np.array([curve.intensity(times) for curve, times in zip(self._curves, t, strict=True)])
+        if self._all_run_on:
+            return running
+        at_start = np.array([curve.intensity([0]) for curve in self._curves]) / self._faults
+        afresh = np.maximum(self._faults - self.found(t), 0) * (self.policy.field_detection_rate or at_start)
+        return np.where(self._runs_on, running, afresh)
 
     def cost(self, t: Floats) -> Floats:
         assert self.policy.costs is not None

@@ -49,12 +49,12 @@ class Search:
 
     def reliable(self) -> Floats:
         """T_R, as a column: the grid's start without a target, and infinity if it is not held by the end."""
-        target, grid = self.prospect.policy.target_reliability, self.grid
-        if target is None:
+        grid = self.grid
+        if not self.prospect.policy.has_target:
             return grid[:, :1]
 
         def after_last_miss(t: Floats) -> NDArray[np.intp]:
-            missed = self.prospect.mission_failures(t) > -math.log(target)
+            missed = self.prospect.misses_target(t)
             return np.where(missed.any(axis=1), t.shape[1] - missed[:, ::-1].argmax(axis=1), 0)[:, None]
 
         held = after_last_miss(grid)

@@ -22,6 +22,7 @@ from srgm_lib import (
 from srgm_lib.data import Floats
 from srgm_lib.fitting.likelihood import MOST_GAPS
 from srgm_lib.fitting.prequential import FIRST_FIT
+from srgm_lib.forecasting.effort import on_effort_clock
 from tasks.analysis.fits import finite
 from tasks.analysis.series import Series
 from tasks.settings.analysis import AnalysisSettings
@@ -44,14 +45,9 @@ def log_tables(series: Series, comparison: Comparison, settings: AnalysisSetting
 
 def _change_table(data: FailureTimes | FailureCounts) -> dict[str, pa.Table]:
     """Where effort is measured the rate is that for each unit of it, so that a pause in testing is no change."""
-    if isinstance(data, FailureCounts) and data.effort is not None and data.effort.any():
-        tested = np.flatnonzero(data.effort)
-        clock = data.effort.cumsum()[tested]
-        found = change_point(FailureCounts(clock, np.add.reduceat(data.counts, np.append(0, tested[1:]))))
-        time = found.time and float(data.period_starts[tested[clock.searchsorted(found.time) + 1]])
-    else:
-        found = change_point(data)
-        time = found.time
+    worked = on_effort_clock(data)
+    found = change_point(worked.data if worked else data)
+    time = worked.calendar_time(found.time) if worked and found.time else found.time
     row = {"p_value": found.p_value, "time": time, "ratio": found.ratio}
     return {CHANGE_POINTS.name: CHANGE_POINTS.from_rows([row])} if found.tested else {}
 

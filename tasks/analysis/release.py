@@ -68,6 +68,7 @@ def _headline(advice: ReleaseAdvice) -> dict[str, Any]:
         "verdict": advice.verdict,
         "obstacle": advice.obstacle,
         "reliability_now": advice.foreseen.reliability_now if advice.foreseen else None,
+        "intensity_now": advice.foreseen.intensity_now if advice.foreseen else None,
         "t_release_lower": None if advice.earliest == math.inf else advice.earliest,
         "t_release_upper": None if advice.latest == math.inf else advice.latest,
     }
@@ -96,4 +97,5 @@ def _points(series: Series, policy: ReleasePolicy, advice: ReleaseAdvice) -> pa.
         time=times,
         cost=plan.cost(times) if policy.costs else None,
         reliability=plan.reliability(times) if policy.mission_time else None,
+        intensity=plan.intensity(times) if policy.highest_intensity else None,
     )

@@ -42,6 +42,8 @@ class ReleaseSettings(Section):
     life_cycle: Annotated[float | date | None, BeforeValidator(_number_or_date)] = None
     field_detection_rate: float | None = None
     effort_after_release: Literal["continues", "restarts"] = "continues"
+    target_intensity: float | None = None
+    target_mtbf: float | None = None
     planned_effort: Annotated[tuple[float, ...], BeforeValidator(_efforts)] | None = None
 
     @model_validator(mode="after")

@@ -58,7 +58,7 @@ class Wording:
     def of_plan(self, plan: ReleasePlan) -> str:
         """What one curve says, taken on trust."""
         if plan.verdict == "release now":
-            reasons = ["the target is met"] if self.policy.target_reliability else []
+            reasons = ["the target is met"] if self.policy.has_target else []
             reasons += ["more testing would cost more than it saves"] if self.policy.costs else []
             return f"Release now: {', and '.join(reasons)}."
         if plan.t_release is not None:
@@ -74,7 +74,8 @@ class Wording:
 
     def of_advice(self, advice: ReleaseAdvice, effort: Effort | None) -> str:
         """The headline. Its first sentence can stand alone."""
-        chance = self._chance(advice.foreseen, effort) if advice.foreseen else ""
+        today = (self._chance(advice.foreseen, effort), self._rate(advice.foreseen, effort)) if advice.foreseen else ()
+        chance = " ".join(filter(None, today))
         if plan := advice.plan:
             far = (plan.t_release or 0) > 2 * self.clock.now
             sentences = [self._answer(advice, plan), _FAR_AHEAD if far else "", chance, *self._details(plan)]
@@ -135,6 +136,21 @@ class Wording:
         if effort and effort.planned:
             said += " The planned effort sets only how soon testing improves it."
         return said
+
+    def _rate(self, plan: ReleasePlan, effort: Effort | None) -> str:
+        """In the terms in which the target was given."""
+        highest, rate, dated = self.policy.highest_intensity, plan.intensity_now, self.clock.origin is not None
+        if highest is None or rate is None:
+            return ""
+        use = ", in use as hard as the usual testing" if effort else ""
+        if mtbf := self.policy.target_mtbf:
+            now = f"about {span(1 / rate, dated)}" if rate * mtbf > 1e-6 else "far longer than needed"
+            said = f"The mean time between failures is now {now}{use}; the target is {span(mtbf, dated)}."
+        else:
+            unit = "day" if dated else "time unit"
+            said = f"The failure rate is now about {roughly(rate)} a {unit}{use}; the target is {highest:.10g}."
+        will_rise = rate <= highest and not self.policy.target_reliability and plan.t_reliability != self.clock.now
+        return said + " It is expected to miss that again." * will_rise
 
     def _details(self, plan: ReleasePlan) -> list[str]:
         sentences = []

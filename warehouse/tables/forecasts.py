@@ -122,6 +122,9 @@ class AdviceRow(SeriesKey):
         "Headline only: why it names no time. 'no_fit', 'no_fault_count', 'worsening', 'no_trend', 'before_peak', "
         "'unproven' or 'disagreement'.",
     ]
+    target_intensity: Annotated[float | None, "The setting: the most failures a day, or a unit of time."]
+    target_mtbf: Annotated[float | None, "The setting: the least mean time between failures."]
+    intensity_now: Annotated[float | None, "With either of those: the failure rate in use, if released at once."]
 
 
 class ReleasePointRow(SeriesKey):
@@ -131,6 +134,7 @@ class ReleasePointRow(SeriesKey):
     time: Annotated[float, "The time of release, on the series' clock."]
     cost: Annotated[float | None, "The expected cost over the life cycle. Null without costs."]
     reliability: Annotated[float | None, "The chance of a mission with no failure. Null without a mission time."]
+    intensity: Annotated[float | None, "The failure rate in use. Null without a target intensity or MTBF."]
 
 
 FORECASTS = Table.of("forecasts", ForecastRow)
