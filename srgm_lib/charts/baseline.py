@@ -15,6 +15,7 @@ LEVEL_HALF_LIFE = 5
 DISPERSION_HALF_LIFE = 17
 USUAL_DISPERSION, USUAL_DISPERSION_WEIGHT = 2.0, 20  # variance over mean, and how many windows that belief is worth
 SPIKE, WILD = 3.0, 4.5  # standard deviations, past which a window teaches the level and the dispersion no more
+LEAST_SPIKE = 5  # failures over the expected; fewer blunt nothing, and are not worth forgetting
 LONGEST_SPIKE = 3  # what stays high for longer is a change of level
 HABIT = 26  # spikes that come within so many windows of each other are the project's way
 
@@ -79,7 +80,7 @@ def learn_baseline(counts: Floats, edges: Floats, window: int) -> Baseline:
         spread = np.maximum(np.append(own[:window], own[:-window]), USUAL_DISPERSION)
         deviation = np.sqrt(mean * spread)
         ceiling = mean + SPIKE * deviation
-        forgotten = _short_spikes((sums > ceiling) & (judged > 0), window)
+        forgotten = _short_spikes((sums > np.maximum(ceiling, mean + LEAST_SPIKE)) & (judged > 0), window)
         level = level_of(counts * np.minimum(1, ceiling / np.maximum(sums, 1)))
         mean[warm:] = predicted(level)[warm:]
         errors = np.minimum(np.abs(sums - mean), WILD * deviation)

@@ -22,11 +22,11 @@ LEAST_PAST = 13 * WEEK  # before a stretch; with less there is no usual level to
 HALF_LIFE = 9 * WEEK
 BUSY_DAY, BUSY_DAY_DEVIATIONS = 1.4, 4  # a day counts for at most a usual working day's failures and this much more
 # The excess must be the greatest of these three, which in turn decide for small, middling and large projects.
-LEAST_FAILURES = 5.3  # times the cube root of the weeks
-LEAST_DEVIATIONS = 3.75  # those of a Poisson count; high, because every day tries every stretch
+LEAST_FAILURES = 5.0  # times the cube root of the weeks
+LEAST_DEVIATIONS = 3.7  # those of a Poisson count; high, because every day tries every stretch
 LEAST_SHARE = 0.35  # of the expected
 # One bad week is the rate chart's. These shares of the limit's pace must be kept up without it.
-WITHOUT_LAST_WEEK, WITHOUT_WORST_WEEK = 0.88, 0.4
+WITHOUT_LAST_WEEK, WITHOUT_WORST_WEEK = 0.82, 0.4
 LATELY, STILL_HIGH = 2 * WEEK, 0.2  # a rise goes on while its last days exceed the usual by this share and a deviation
 # A young project has no level to rise from while it has had few failures, or grows with these powers of its age.
 YEAR, FEWEST_IN_FIRST_YEAR, GROWING_IN_FIRST_YEAR, GROWING_IN_SECOND_YEAR = 365, 25, 0.3, 0.9

@@ -15,7 +15,7 @@ from srgm_lib.data import Floats
 
 PAUSE = 2 * WEEK  # a rise that is within its limits for no longer than this has not ended
 SETTLED_AFTER = 12 * WEEK  # a level that has lasted so long since it was told is the new usual
-SOON = 3 * WEEK  # a rise that begins so soon after a worsening was told is that one going on
+SOON = 2 * WEEK  # a rise that begins so soon after a worsening was told is that one going on
 REMEMBERED, STAYED_UP = 26 * WEEK, 1.3  # so is any breach within this time, if the level has stayed so high
 FURTHER = 1.5  # times the level that was told; a second rise must show this in plain counts too
 
@@ -73,8 +73,10 @@ def find_worsenings(
         elif earlier and not going_on and not new and (day in surges or judge.has_stayed_up(earlier, day - WEEK)):
             going_on = [earlier]
         for each in going_on:
-            each.extend(day, surge=day in surges, rise=day in rises)
-            breached = day
+            # The stretches of the rise chart hold a spike for months, so they say little of whether it goes on.
+            rising = day in rises and (each.is_rise or day in surges or judge.has_stayed_up(each, day))
+            each.extend(day, surge=day in surges, rise=rising)
+            breached = day if rising or day in surges else breached
     return found
 
 
@@ -86,12 +88,11 @@ class _Judge:
     weekly: RateChart
     sustained: RiseChart | None
 
-    def has_stayed_up(self, told: Worsening, until: int) -> bool:
+    def has_stayed_up(self, told: Worsening, until: int, ratio: float = STAYED_UP) -> bool:
         """Whether the days between its own and that time are still high, though they breach no limit."""
         seen = self.counts[self._after(told) : until]
         usual = told.before * len(seen)
-        doubt = np.sqrt(usual) * (1 if told.is_rise else 2)  # most spikes just pass
-        return until - told.first <= REMEMBERED and bool(seen.sum() > STAYED_UP * usual + doubt)
+        return until - told.first <= REMEMBERED and bool(seen.sum() > ratio * usual + 2 * np.sqrt(usual))
 
     def surge(self, day: int, told: Worsening | None, going_on: bool) -> Worsening | None:
         assert self.weekly.baseline is not None
@@ -101,9 +102,9 @@ class _Judge:
             return fresh
         spike_is_past = not told.is_rise and start >= max(self._after(told) + 2 * WEEK, told.surges[-1])
         if going_on:
-            still_high = not spike_is_past or self.has_stayed_up(told, start)
+            still_high = not spike_is_past or self.has_stayed_up(told, start, FURTHER)
         else:
-            still_high = day - told.first <= SETTLED_AFTER and self.has_stayed_up(told, start)
+            still_high = told.is_rise and day - told.first <= SETTLED_AFTER and self.has_stayed_up(told, start)
         if not still_high:
             return fresh
         if self.sustained is None or (not told.is_rise and day < self._after(told) + WEEK):

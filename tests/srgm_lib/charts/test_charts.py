@@ -5,8 +5,11 @@ import pytest
 from scipy.stats import nbinom
 
 from srgm_lib import FailureCounts, FailureTimes, curve, fit, mean_value_chart, rate_chart
+from srgm_lib.charts.baseline import fading_sums
 from srgm_lib.charts.limits import quantiles
 from srgm_lib.charts.mean_value import _tick
+from srgm_lib.charts.rise import rise_chart
+from srgm_lib.charts.worsenings import find_worsenings
 
 HAYAKAWA = FailureTimes(np.loadtxt(Path(__file__).parents[3] / "flows/demo/data/hayakawa.csv", skiprows=1) / 10)
 STEADY = curve("constant_rate", rate=1)
@@ -169,3 +172,44 @@ def test_short_and_empty_data_give_charts_without_breaches():
     assert len(mean_value_chart(STEADY, FailureTimes([1]))) == 0
     empty = daily(np.zeros(50_000))
     assert np.isfinite(empty.ucl).all() and not empty.lulls.any()
+
+
+def test_no_later_day_changes_a_point_of_the_rise_chart_or_how_a_worsening_began():
+    rng = np.random.default_rng(10)
+    counts = rng.poisson(np.repeat([1, 6, 1, 2.2, 1, 3, 9, 3], [200, 7, 60, 90, 100, 60, 7, 60]))
+
+    def charted(days):
+        data, rate = FailureCounts(np.arange(1, days + 1), counts[:days]), daily(counts[:days])
+        rise = rise_chart(data, rate)
+        found = find_worsenings(data.counts, rate, rise, lambda _: True)
+        return rise, [(each.is_rise, each.first, each.since, round(each.before, 9)) for each in found]
+
+    whole, worsenings = charted(len(counts))
+    assert len(worsenings) >= 4
+    for days in range(120, len(counts), 11):
+        early, so_far = charted(days)
+        assert so_far == [each for each in worsenings if each[1] <= days]
+        assert np.array_equal(early.surges, whole.surges[: len(early)])
+        assert np.allclose(early.ucl, whole.ucl[: len(early)])
+
+
+def test_days_that_are_not_settled_can_be_a_surge_but_no_lull():
+    counts = np.append(np.full(100, 10), np.zeros(20))
+    chart = daily(counts, settled=100)
+    assert daily(counts).lulls.any() and not chart.lulls.any()
+    assert chart.cl[-1] == pytest.approx(70, rel=0.01) and np.count_nonzero(~chart.complete) == 20
+    counts[-1] = 200
+    assert daily(counts, settled=100).surges[-1]
+
+
+def test_spikes_that_come_every_month_are_learnt_as_the_projects_way():
+    counts = np.tile([*[2] * 21, *[5] * 7], 20)
+    chart = daily(counts)
+    assert chart.surges[:60].any() and not chart.surges[-200:].any()
+
+
+def test_fading_sums_are_exact_over_many_half_lives():
+    values, expected = np.random.default_rng(11).poisson(3, 2000).astype(float), [0.0]
+    for value in values:
+        expected.append(expected[-1] * 0.5 ** (1 / 5) + value)
+    assert fading_sums(values, 5) == pytest.approx(expected[1:], rel=1e-9)
