@@ -30,7 +30,8 @@ def describe(episode: Episode, dated: bool) -> str:
         sentences.append(f"Failures have risen {_levels(point.climb)}.")
     else:
         gap = _long_gap if lull else _short_gap
-        sentences.append((gap if episode.chart == "mean_value" else _count)(episode, dated))
+        seen = (gap if episode.chart == "mean_value" else _count)(episode, dated)
+        sentences.append(f"There were {seen}" if sentences else seen)  # or two numbers would run together
         if episode.chart != "mean_value" or episode.first_breach < point.end:
             sentences.append(f"Past the limit since {_place(episode.outside_since or episode.first_breach, dated)}.")
     return " ".join(sentences + [_LABELLED_LATE] * episode.labelled_late + [_LULL_ADVICE] * lull)

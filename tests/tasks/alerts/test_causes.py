@@ -21,7 +21,7 @@ def surge_with(field, usual, added):
 @pytest.mark.parametrize(
     ("field", "concentrated_in", "lead"),
     [
-        ("components", "component: Broker", "26 of the 38 are in Broker, which usually has 1 in 10. 38 failures in"),
+        ("components", "component: Broker", "26 of the 38 are in Broker, which usually has 1 in 10. There were 38"),
         ("releases", "release: Broker", "26 of the 38 are in release Broker,"),
         ("labels", "label: Broker", "26 of the 38 have the label Broker,"),
         ("priorities", "priority: Broker", "26 of the 38 have the priority Broker,"),
