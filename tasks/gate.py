@@ -8,6 +8,7 @@ import duckdb
 
 from tasks.analysis.versions import find_version, is_bucket, nearest_version
 from tasks.settings.portfolio import Portfolio, Project
+from tasks.wording.alerts import acknowledgement
 from tasks.wording.backlog import severe_sentence
 from tasks.wording.numbers import counted, listed
 from warehouse.engine import Connection, literal
@@ -66,7 +67,8 @@ def ask_gate(portfolio: Portfolio, project_name: str, release_name: str | None) 
 def _answer(db: Connection, project: Project, release_name: str | None) -> GateAnswer:
     night, own = _last_night(db, project), f"where project = {literal(project.name)}"
     releases: list[ReleaseRow] = _rows(db, f"from releases {own}")
-    still_open = f"select alert_id, release, kind, message from alerts {own} and resolved_on is null"
+    shown = "alert_id, release, kind, message, note, timezone('UTC', acknowledged_at) as acknowledged_at"
+    still_open = f"select {shown} from alerts {own} and resolved_on is null"
     alerts: list[AlertRow] = _rows(db, f"{still_open} order by opened_on")
     release = None if release_name in (None, WHOLE_PROJECT) else _named(releases, str(release_name), project)
     decided: VerdictRow | ReleaseRow = release or _rows(db, f"from release_verdicts {own} and release = 'all'")[0]
@@ -129,12 +131,14 @@ def _named(releases: list[ReleaseRow], name: str, project: Project) -> ReleaseRo
 
 
 def _alert_note(alert: AlertRow, stopping: str | None) -> str:
-    noun = WORSENING_NOUNS[alert["kind"]]
+    noun, seen_at = WORSENING_NOUNS[alert["kind"]], alert["acknowledged_at"]
+    seen = acknowledgement(seen_at.replace(tzinfo=UTC) if seen_at else None, alert["note"])
+    told = f"{alert['message']} {seen}".rstrip()
     if alert["alert_id"] == stopping:
         where = "" if alert["release"] == WHOLE_PROJECT else f" in release {alert['release']}"
-        return f"{noun.capitalize()} is open{where}: {alert['message']}"
+        return f"{noun.capitalize()} is open{where}: {told}"
     where = "the project" if alert["release"] == WHOLE_PROJECT else f"release {alert['release']}"
-    return f"{'Also' if stopping else 'Elsewhere'}, {noun} is open in {where}: {alert['message']}"
+    return f"{'Also' if stopping else 'Elsewhere'}, {noun} is open in {where}: {told}"
 
 
 def _release_notes(release: ReleaseRow) -> list[str]:

@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 import tasks.gate
 from flows.commands.gate import command
+from tasks.notify.acknowledging import acknowledge
 from tests.release_cases import LAST_DAY, SURGE, TARGET, product, write_product
 from tests.support import query, quick_night, srgm, write_portfolio
 from warehouse.errors import UserError
@@ -105,6 +106,14 @@ def test_what_overrules_the_advice_does_so_in_every_view(config, project, verdic
     assert (headline["verdict"], headline["explanation"]) == (verdict, row["reason"])
     assert (headline["release_date"] is None) == (row["release_date"] is None) == bool(overruled_by)
     assert query(config, f"from portfolio where project = '{project}'")[0]["release_verdict"] == "cannot tell"
+
+
+def test_an_acknowledged_surge_still_stops_the_gate_and_shows_its_note(config, tmp_path):
+    copy = shutil.copytree(config.parent, tmp_path / "copy") / config.name
+    ids = [row["alert_id"] for row in query(config, "from alerts where project = 'surging'")]
+    acknowledge(copy.parent / "store", ids, "A bug hunt")
+    done = gate(copy, "surging", "--release", "2.0")
+    assert done.exit_code == 1 and ": A bug hunt" in done.output
 
 
 def test_a_damaged_warehouse_is_no_verdict(config, tmp_path):
