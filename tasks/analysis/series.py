@@ -19,8 +19,8 @@ from tasks.settings.analysis import SeriesSettings
 from tasks.wording.dates import Clock
 from warehouse.errors import UserError
 from warehouse.history import CountLog, DatedCounts, History, IssueHistory, TimeLog
+from warehouse.tables.definition import WHOLE_PROJECT as WHOLE_PROJECT
 
-WHOLE_PROJECT = "all"
 LONGEST_DAILY_FIT = 365  # days; longer histories are fitted as weekly counts
 FEWEST_IN_A_RELEASE = 10  # failures; with fewer, a release has no series of its own
 Log = TypeVar("Log", FailureTimes, FailureCounts)

@@ -62,8 +62,10 @@ class ShownReleases:
 
     @property
     def leading(self) -> ReleaseRow | None:
-        """The one that the project's page is about: the newest with a page, and in testing if any is."""
-        return next((row for row in (*self.current, *self.retired) if row["release"] in self.series), None)
+        """The one that the project's page is about: the next that is due, or else the newest. It has a page."""
+        paged = [row for row in (*self.current, *self.retired) if row["release"] in self.series]
+        due = [row for row in paged if row["stage"] == "testing" and row["ship_date"]]
+        return min(due, key=lambda row: str(row["ship_date"])) if due else next(iter(paged), None)
 
     def ages(self, row: ReleaseRow | None) -> dict[str, Figure]:
         """The figure of a release beside the earlier ones, by its element's name. Absent if there are none."""

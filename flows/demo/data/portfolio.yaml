@@ -27,7 +27,7 @@ projects:
       "4.2": TODAY-370
       "4.3": TODAY-335  # shipped early
       "4.4": TODAY-150
-      "4.5": TODAY+3
+      "4.5": TODAY+14
     release: {mission_time: 7, target_reliability: 0.5}  # try: srgm gate simulated-search --release 4.5
   - name: simulated-mobile-app  # one release in test, running out of faults
     source: demo-exports/simulated-mobile-app.csv
