@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import time
 from datetime import datetime, timedelta
@@ -9,6 +10,8 @@ from click.testing import CliRunner
 
 import tasks.gate
 from flows.commands.gate import command
+from flows.terminal.gate import print_answer
+from tasks.gate import GateAnswer
 from tasks.notify.acknowledging import acknowledge
 from tests.release_cases import LAST_DAY, SURGE, TARGET, product, write_product
 from tests.support import query, quick_night, srgm, write_portfolio
@@ -114,6 +117,14 @@ def test_an_acknowledged_surge_still_stops_the_gate_and_shows_its_note(config, t
     acknowledge(copy.parent / "store", ids, "A bug hunt")
     done = gate(copy, "surging", "--release", "2.0")
     assert done.exit_code == 1 and ": A bug hunt" in done.output
+
+
+def test_a_name_cannot_give_a_ci_runner_a_command(capsys):
+    name = "::error::x\n::stop ##vso[task.complete]"
+    print_answer(GateAnswer("app", name, "go", "release now", name, "testing", None, LAST_DAY, (name,)))
+    printed = capsys.readouterr().out
+    assert printed.count("::error::x") == 3
+    assert not re.search(r"^\s*::|##", printed, re.MULTILINE)
 
 
 def test_a_damaged_warehouse_is_no_verdict(config, tmp_path):
