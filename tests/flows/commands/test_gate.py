@@ -121,7 +121,7 @@ def test_an_acknowledged_surge_still_stops_the_gate_and_shows_its_note(config, t
 
 def test_a_name_cannot_give_a_ci_runner_a_command(capsys):
     name = "::error::x\n::stop ##vso[task.complete]"
-    print_answer(GateAnswer("app", name, "go", "release now", name, "testing", None, LAST_DAY, (name,)))
+    print_answer(GateAnswer("app", name, "go", "release now", name, "testing", None, LAST_DAY, (name,), None))
     printed = capsys.readouterr().out
     assert printed.count("::error::x") == 3
     assert not re.search(r"^\s*::|##", printed, re.MULTILINE)
