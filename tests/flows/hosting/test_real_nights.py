@@ -129,7 +129,7 @@ def test_a_night_shows_its_failure_its_summary_and_the_chart_of_a_surge(nights, 
     expect(page.get_by_role("listitem").filter(has_text="gone.csv")).to_be_visible()
     page.goto(f"{ui_of(server)}/artifacts/artifact/{ids[artifact_key(ODD_NAME)]}")
     expect(page.locator("svg .plot path")).to_have_count(4)
-    expect(page.get_by_text(re.compile(r"The newest 50 of \d\d issues: T.*T-201"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"The newest 50 of \d\d issues: T-201"))).to_be_visible()
     expect(page.get_by_role("link", name="T-201")).to_have_attribute("href", "https://bugs.example/T-201")
     expect(page.get_by_role("link", name="its page")).to_have_attribute(
         "href", re.compile("^https://q.example/projects/")
