@@ -17,7 +17,7 @@ from warehouse.exports.fields.instants import DAY, as_datetime, as_instant, from
 from warehouse.exports.fields.layout import COUNTS, to_paste
 from warehouse.exports.fields.numbers import Floats, number_texts, read_counts
 from warehouse.exports.fields.periods import first_day
-from warehouse.exports.fields.words import counted
+from warehouse.exports.fields.words import counted, quoted
 from warehouse.history import DatedCounts
 from warehouse.settings import SourceSettings
 
@@ -31,7 +31,7 @@ _NAMES_THE_END = re.compile(r"(?i)end(ing|ed)?\b|end_|\bw/e\b|\b(until|through|a
 
 def read_dated_counts(cells: Cells, settings: SourceSettings) -> tuple[DatedCounts, str, tuple[str, ...]]:
     """The counts, a remark on their periods, and the doubts about them."""
-    cells = _filled_in(cells)
+    every_row, cells = len(cells.numbers), _filled_in(cells)
     days, doubts = _days(cells, settings)
     order = np.argsort(days, kind="stable")
     _check_days(cells, days, order, settings)
@@ -48,7 +48,9 @@ def read_dated_counts(cells: Cells, settings: SourceSettings) -> tuple[DatedCoun
     instants = from_wall_clock(bounds * DAY, ZoneInfo(settings.timezone))
     found = DatedCounts(instants.view("M8[us]"), counts, as_datetime(instants[-1]), as_totals)
     silent = f", and the {absent:,} with no row had no failure" if absent else ""
-    return found, f"A row is a {kind}{silent}.", tuple(doubts)
+    blank = every_row - len(cells.numbers)
+    skipped = f" Skipped for want of a count: {counted(blank, 'row')} at either end." if blank else ""
+    return found, f"A row is a {kind}{silent}.{skipped}", tuple(doubts)
 
 
 def _filled_in(cells: Cells) -> Cells:
@@ -65,7 +67,11 @@ def _filled_in(cells: Cells) -> Cells:
 
 def _days(cells: Cells, settings: SourceSettings) -> tuple[Days, list[str]]:
     """As written: a day that is labelled with a midnight in UTC is still that day."""
-    labels = pa.array([first_day(label or "") for label in cells.columns["period"].to_pylist()], pa.string())
+    texts = [first_day(label or "") for label in cells.columns["period"].to_pylist()]
+    for row, text in enumerate(texts):
+        if not re.search(r"\d\d", text) and not settings.date_format:
+            raise cells.fault(row, f"{quoted(text)} is no period. Write it like 2024-03-04, 2024-W10 or Mar 2024.")
+    labels = pa.array(texts, pa.string())
     layout = replace(cells.layout, positions={"created": cells.layout.positions["period"]})
     dates = read_dates(replace(cells, layout=layout, columns={"created": labels}), settings)
     return dates.written // DAY, list(dates.warnings)

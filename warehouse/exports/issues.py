@@ -16,7 +16,7 @@ from warehouse.exports.fields.cells import ITEM_BREAK, Cells
 from warehouse.exports.fields.dates import Dates
 from warehouse.exports.fields.instants import DAY, EARLIEST, LATEST, MISSING, SECOND, Instants, tomorrow
 from warehouse.exports.fields.limits import LONGEST_LINK, LONGEST_NAME
-from warehouse.exports.fields.vocabulary import CLOSED, NO_VALUE, OPEN, UNRESOLVED
+from warehouse.exports.fields.vocabulary import CLOSED, DISMISSED, NO_VALUE, OPEN, UNRESOLVED
 from warehouse.exports.fields.words import fold, tidy
 from warehouse.issue_fields import ISSUE_FIELDS, IssueField, Kind
 
@@ -31,6 +31,7 @@ _REPOSITORY = r"^\w+://[^/]+/(?:(?:api/v3/)?repos/)?(?P<path>.+?)(?:/-)?/(?P<kin
 _WEB_LINK = r"""(?i)^https?://[^\pC\pZ<>"\\/?#@]+([/?#][^\pC\pZ<>"\\]*)?$"""  # with no user or password
 _SECRET_IN_LINK = r"(?i)[?&#][\w-]*(token|api_?key|password|secret)="
 _INNER_ID = r"^[\w=/:-]{1,100}$"
+_PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
 _OBJECTS = re.compile(r"""\[?\{['"]""")
 _NAMED = re.compile(r"""['"](name|title)['"]: ?('[^']*'|"[^"]*")""")
 _ODD_ID = r"^[#\s]|[\s\x00-\x1f]$|\.0+$|^\d(\.\d+)?[eE]\+\d\d?$|[^ -~]"
@@ -161,8 +162,11 @@ def _links(links: pa.Array, cells: Cells, ids: pa.Array) -> pa.Array:
 def _openness(status: Coded, resolution: Coded, resolved: Instants | None) -> Coded:
     """An open status outranks a resolved time, which Redmine, Bugzilla and Jira may keep after reopening."""
     said_open = status.where(lambda name: fold(name or "") in OPEN)
-    closed = status.where(lambda name: fold(name or "") in CLOSED) | resolution.where(bool)
-    if resolved is not None:
+    closed = status.where(lambda name: fold(name or "") in CLOSED)
+    if resolved is None:
+        closed |= resolution.where(bool)
+    else:  # Azure DevOps gives open issues a reason too
+        closed |= resolution.where(lambda name: fold(name or "") in CLOSED or fold(name or "") in DISMISSED)
         closed |= resolved > DAY  # some tools write the year 1, or 1970, for "never"
     would_say_so = resolution.where(lambda name: name is not None) | (resolved is not None)
     return Coded(np.select([said_open, closed, would_say_so], [1, 2, 1]).astype(np.int32), [None, True, False])
@@ -194,9 +198,8 @@ def _items(text: str, separator: str) -> tuple[str, ...]:
 
 def _releases(column: Coded, separator: str = ITEM_BREAK) -> Coded:
     """The name "all" is taken: it stands for the whole project."""
-    return column.map(
-        lambda text: tuple(f"{name} (release)" if name.lower() == "all" else name for name in _items(text, separator))
-    )
+    lists = column.map(lambda text: _items(text.translate(_PLAIN_DIGITS), separator))
+    return lists.map(lambda names: tuple(f"{name} (release)" if name.lower() == "all" else name for name in names))
 
 
 def _repositories(ids: pa.Array, project: Coded) -> Coded:

@@ -104,6 +104,9 @@ def test_a_number_that_may_be_a_count_is_told_and_either_setting_settles_it(read
     ("content", "words"),
     [
         ("Date,Score\n2024-03-04,5\n2024-03-05,2\n", "`columns: {failures: Score}`"),
+        ("Date,Open,Total\n2024-03-04,5,9\n2024-03-05,2,9\n", "`columns: {failures: Total}`"),
+        ("Month,Bugs\nJanuary,5\nFebruary,2\n", "row 2: 'January' is no period"),
+        ("Date,Bugs\n2024-03-04,\n2024-03-05,\n", "no count under 'Bugs'"),
         ("Date,Bugs\n2024-03-04,5\n2024-03-05,\n2024-03-06,1\n", "row 3: failures is empty"),
         ("Date,Bugs\n2024-03-04,5\n2024-03-05,1.5\n", "row 3: failures must be a whole number"),
         ("Date,Bugs\n2024-03-04,5\n2024-03-05,1\n2024-03-06,1\n2042-03-07,1\n", "row 5: its date is years from"),
@@ -112,6 +115,12 @@ def test_a_number_that_may_be_a_count_is_told_and_either_setting_settles_it(read
 )
 def test_bad_counts_are_refused(refusal, content, words):
     assert words in refusal(content)
+
+
+def test_a_row_for_every_day_shows_counts_where_notes_leave_a_doubt(read):
+    every_day = rows("created,Count,Notes", NINE_DAYS, ["5,Rig was down", "1,Full run", "3,Smoke test"] * 3)
+    assert read(every_day).history.counts.sum() == 27
+    assert warned(read("created,Issues,Title\n2024-03-04,5,Slow start\n2024-03-09,1,Crash\n"), "may be a count")
 
 
 def test_a_long_hole_is_told(read):

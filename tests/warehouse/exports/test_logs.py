@@ -16,6 +16,7 @@ from tests.warehouse.exports.samples import RULE, SAMPLES
         "failures;failure_time\n1;1,5\n2;4\n3;1.204,0\n",
         "failure_time\n1,5\n4\n1204\n",
         "Rig 7\nfailure_time\n[hours]\n1204\n4\n1.5\nTotal: 3 failures\n",
+        "Day\tDefect\n1.5\t1\n4\t2\n1204\t3\n",
         {"failure_time": [1.5, 4, 1204]},
     ],
 )

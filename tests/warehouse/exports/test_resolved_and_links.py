@@ -45,6 +45,11 @@ def test_the_state_of_an_issue(read, status, resolved, state):
     assert states(read(f"id,created,status,resolved\n1,2024-03-01 09:00,{status},{resolved}\n")) == [state]
 
 
+def test_a_reason_does_not_close_an_issue_that_has_no_resolved_time(read):
+    header = "ID,Work Item Type,State,Reason,Created Date,Closed Date\n"
+    assert states(read(f"{header}1,Bug,Committed,Commitment made by the team,2024-03-01,\n")) == ["open"]
+
+
 def test_a_time_is_taken_from_whichever_column_has_it(read):
     rows = "id,created,closed,Completed,Canceled\n1,2024-03-01,True,2024-03-04,\n2,2024-03-02,True,,2024-03-06\n"
     assert states(read(rows)) == ["2024-03-04T00:00", "2024-03-06T00:00"]

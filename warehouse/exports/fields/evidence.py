@@ -6,11 +6,12 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from warehouse.errors import ExportError
+from warehouse.exports.fields.date_text import ORDERS, parse_day
 from warehouse.exports.fields.layout import COUNTS, Layout, counts_failures, plain_name, recognise, to_paste
 from warehouse.exports.fields.limits import LONGEST_NAME
-from warehouse.exports.fields.periods import is_ordinal, is_period
+from warehouse.exports.fields.periods import first_day, is_ordinal, is_period
 from warehouse.exports.fields.trackers import ANY_TABLE
-from warehouse.exports.fields.vocabulary import BUG_TYPES, DATE_NAMES, LOG_HEADERS, OTHER_WORK, PERIOD_NAMES
+from warehouse.exports.fields.vocabulary import BUG_TYPES, DATE_NAMES, LOG_HEADERS, OPEN, OTHER_WORK, PERIOD_NAMES
 from warehouse.exports.fields.words import fold, tidy
 from warehouse.settings import Columns
 
@@ -18,12 +19,13 @@ _SAMPLE = 200  # rows
 _MOST_TYPES = 12
 _FEWEST_TO_RISE = 8  # rows; fewer may well rise throughout by chance
 _OF_ONE_ISSUE = {"type", "status", "resolution", "priority", "severity", "labels"}
-_NUMBER = re.compile(r"[-+]?\d[\d.,' \xa0]*%?|-")
+_NUMBER = re.compile(r"[-+]?\d[\d.,' \xa0]*(?:%|[eE][-+]?\d+)?|-")
 _ID_NAME = re.compile(
     "(?:bug|defect|issue|ticket|incident|problem|report)(?:id|no|nr|num|number|ref|key)?|ref(?:erence)?(?:no)?|u?uid|sysid"
 )
 _ANOTHER_THINGS_ID = re.compile("test|^tc|case|parent|epic|sprint|story|req|link|dup|relat|build|version|user|by$")
 _ID = re.compile(r"(?=.*\d)[\w#\[\]./-]{1,64}")
+_A_FAILURE = re.compile(r"(?i)\s*(bug|defect|failure|fault)")
 _KEY = re.compile(r"\[?[A-Z][A-Z\d]+[-_]\d+\]?")
 
 
@@ -49,6 +51,18 @@ class _Sample:
 
     def numbers_the_rows(self, at: int) -> bool:
         return any(self[at] == [str(start + row) for row in range(len(self.rows))] for start in (0, 1))
+
+    def is_evenly_dated(self, at: int) -> bool:
+        """No team files exactly one issue every day, week or month."""
+        days = [parse_day(first_day(cell).split("T")[0].removesuffix(" 00:00:00")) for cell in self[at]]
+        for order in ORDERS if len(days) >= _FEWEST_TO_RISE else ():
+            gaps = {abs(getattr(after, order) - getattr(before, order)) for before, after in pairwise(days)}
+            if gaps in ({1}, {7}, {1, 3}) or gaps <= {28, 29, 30, 31}:
+                return True
+        return False
+
+    def has_words(self, at: int) -> bool:
+        return any(self[at]) and not self.mostly(at, _NUMBER)
 
     def has_prose(self, at: int) -> bool:
         words = sum(bool(cell) and not (_NUMBER.fullmatch(cell) or is_ordinal(cell)) for cell in self[at])
@@ -86,7 +100,9 @@ def _count_of(layout: Layout) -> dict[str, str]:
 def _as_log(layout: Layout, sample: _Sample, chosen: Columns) -> Layout:
     anchor = str(layout.anchor)
     at, name = layout.positions[anchor][0], layout.name_of(anchor)
-    if anchor.startswith("period") and _count_of(layout) and sample.mostly(at) and not sample.mostly(at, _NUMBER):
+    if anchor.startswith("period") and sample.mostly(at) and not sample.mostly(at, _NUMBER):
+        if not _count_of(layout):
+            return replace(layout, anchor=None, dated=(name,)).checked()
         return _as_if_set(layout, chosen, period_end=None, period_length=None, created=name, **_count_of(layout))
     clock = {"period_length": "period_end", "time_between_failures": "failure_time"}.get(anchor)
     if not clock or anchor not in layout.tracker.columns or getattr(chosen, anchor) or not _rises(sample[at]):
@@ -109,7 +125,7 @@ def _rises(cells: Sequence[str]) -> bool:
 def _issues_or_counts(layout: Layout, sample: _Sample, chosen: Columns) -> Layout:
     at, name = layout.positions[str(layout.anchor)][0], layout.name_of(str(layout.anchor))
     count = {
-        field: text for field, text in _count_of(layout).items() if sample.mostly(layout.positions[field][0], _NUMBER)
+        field: text for field, text in _count_of(layout).items() if not sample.has_words(layout.positions[field][0])
     }
     if sample.rows and all(map(is_ordinal, sample[at])) and not chosen.created:
         for other in sample.unread:  # as in Date, Opened, Closed
@@ -117,25 +133,38 @@ def _issues_or_counts(layout: Layout, sample: _Sample, chosen: Columns) -> Layou
                 return _as_if_set(layout, chosen, created=layout.names[other], **count or {"failures": name})
         if layout.vague and count:
             return _as_if_set(layout, chosen, period_end=name, **count)
-    if layout.anchor == "period" or chosen.failures == "" or not sample.rows:
-        return layout
+        if layout.vague and any(
+            sample.numbers_the_rows(n) and _A_FAILURE.match(layout.names[n]) for n in sample.unread
+        ):
+            return _as_if_set(layout, chosen, failure_time=name)
+        if layout.vague:
+            return replace(layout, anchor=None).checked()
     ids = layout.positions.get("id", ())
-    if ids and not sample.numbers_the_rows(ids[0]):
+    has_own_ids = bool(ids) and not sample.numbers_the_rows(ids[0])
+    if layout.anchor == "period" or chosen.failures == "" or has_own_ids:
         return layout
-    clocks = {re.sub(r"^.*?(\d?\d:\d\d.*|$)", r"\1", cell)[:5] for cell in sample[at]}
-    periodic = (
-        len(set(sample[at])) == len(sample.rows) and len(clocks) == 1 and not layout.positions.keys() & _OF_ONE_ISSUE
-    )
-    bare = periodic and not ids and not any(map(sample.has_prose, sample.unread))
+    if not sample.rows and not (layout.vague and count):
+        return layout
+    periodic = _one_row_a_date(sample[at]) and not layout.positions.keys() & _OF_ONE_ISSUE
+    unlike_issues = sample.is_evenly_dated(at) or not (ids or any(map(sample.has_prose, sample.unread)))
     if not count:
         numeric = [each for each in sample.unread if sample.mostly(each, _NUMBER) and not sample.numbers_the_rows(each)]
-        return _undecided(layout, "failures", tidy(layout.names[numeric[0]])) if bare and numeric else layout
+        doubtful = periodic and unlike_issues and numeric
+        return _undecided(layout, "failures", tidy(layout.names[numeric[0]])) if doubtful else layout
     [(field, counted)] = count.items()
     cells = sample[layout.positions[field][0]]
-    if bare or (periodic and (field != "failures" or counts_failures(plain_name(counted)))):
+    plainly_named = field != "failures" or counts_failures(plain_name(counted))
+    only_notes = layout.vague or not any(map(sample.has_prose, sample.unread))
+    maybe_open = "total" in fold(counted) and any(fold(each) in OPEN for each in layout.names)  # a stock, not arrivals
+    if periodic and not maybe_open and (unlike_issues or (plainly_named and only_notes and any(cells))):
         return _as_if_set(layout, chosen, created=name, **count)
-    one_each = set(cells) == {"1"} or sample.numbers_the_rows(layout.positions[field][0])
+    one_each = set(cells) <= {"1", ""} or sample.numbers_the_rows(layout.positions[field][0])
     return layout if one_each else _undecided(layout, field, counted)
+
+
+def _one_row_a_date(cells: Sequence[str]) -> bool:
+    clocks = {found[0] if (found := re.search(r"\d?\d:\d\d", cell)) else "" for cell in cells}
+    return len(set(cells)) == len(cells) and len(clocks) <= 1
 
 
 def _undecided(layout: Layout, field: str, name: str) -> Layout:

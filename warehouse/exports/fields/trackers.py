@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from warehouse.exports.fields.vocabulary import CATEGORY_NAMES, ISSUE_HEADERS
+from warehouse.exports.fields.vocabulary import CATEGORY_NAMES, ISSUE_HEADERS, LOG_HEADERS
 from warehouse.exports.fields.words import folded
 
 
@@ -27,6 +27,13 @@ class Tracker:
 
 
 _CATEGORY = "|".join(CATEGORY_NAMES)
+# Beside one of these, a `time` or a `day` is not that of another tool's log.
+_ANCHOR_NAMES = (
+    *ISSUE_HEADERS["created"],
+    *LOG_HEADERS["failure_time"],
+    *LOG_HEADERS["time_between_failures"],
+    *LOG_HEADERS["period_end"],
+)
 _FEWEST_IN_PLACE = 4  # known names at their usual places, to trust the rest of the order
 _JIRA_ID = "Issue id|Work item id|Vorgangs-ID|ID de ticket|ID de la incidencia|id"
 
@@ -194,7 +201,7 @@ def gitlab_resolution(record: Mapping[str, Any]) -> str:
 def recognise_tracker(places: Mapping[str, Sequence[int]]) -> tuple[Tracker, dict[str, tuple[int, ...]]]:
     """From where a file has each folded name. With it come the fields that only their place tells."""
     width = max((max(at) + 1 for at in places.values()), default=0)
-    dated = any(name in places for name in ISSUE_HEADERS["created"])
+    plainly_named = any(name in places for name in _ANCHOR_NAMES)
     for tracker in TRACKERS:
         if len(tracker.usual_order) == width:
             usual = {key: (at,) for at, key in enumerate(tracker.usual_order) if key}
@@ -202,6 +209,6 @@ def recognise_tracker(places: Mapping[str, Sequence[int]]) -> tuple[Tracker, dic
             if sum(usual[key][0] in found[key] for key in usual) >= _FEWEST_IN_PLACE:
                 return tracker, {key: at for key, at in usual.items() if not found[key] or at[0] in found[key]}
         marked = any(all(name in places for name in folded(mark)) for mark in tracker.marks)
-        if marked and not (tracker.of_a_log and dated):
+        if marked and not (tracker.of_a_log and plainly_named):
             return tracker, {}
     return ANY_TABLE, {}

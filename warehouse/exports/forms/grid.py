@@ -40,7 +40,7 @@ class _Grid:
         self.parts: list[pa.Table] = []
         self.numbers: list[int] = []
         self.skipped: list[int] = []
-        self.continued: list[int] = []
+        self.uncounted: list[int] = []
         self.last_blank = self.last_data = self.last_stub = 0  # row numbers; a stub is a short row right after data
         self.footer = 0  # the first note that only the end of the data may have
         self.foreign: dict[int, str] = {}  # by row, the shape of each line in a tracker's file that is not its own
@@ -99,8 +99,8 @@ class _Grid:
             pass
         elif section.is_note(row, filled, self.last_blank > self.last_data):
             self._place_note(row, filled, number)
-        elif section.is_continuation(row):
-            self.continued.append(number)
+        elif section.is_bare_text(row):
+            self.uncounted.append(number)
         else:
             return False
         self.skipped.append(number)
@@ -133,9 +133,9 @@ class _Grid:
         remarks = [f"The header is row {above + 1}."] if above else []
         remarks += [f"Skipped as notes: row {listed(map(str, self.skipped))}."] if self.skipped else []
         remarks += [f"Skipped as repeats of an earlier page: {counted(self.repeats, 'row')}."] if self.repeats else []
-        continued = (
-            f"Row {listed(map(str, self.continued))} had text but no id or date, and counted with the issue above. "
-            "Give a row that is an issue of its own an id and a date."
+        uncounted = (
+            f"Row {listed(map(str, self.uncounted))} had text but no date or other field, and did not count. "
+            "If one is an issue, give it an id and a date."
         )
         return Cells(
             self.layout,
@@ -143,7 +143,7 @@ class _Grid:
             np.array(self.numbers, np.int64),
             open_ended=open_ended and self.last_data == last,
             remarks=tuple(remarks),
-            warnings=(continued,) * bool(self.continued),
+            warnings=(uncounted,) * bool(self.uncounted),
         )
 
 

@@ -65,11 +65,15 @@ class _Pages:
                 value.get("nextPageToken") or ("values" in value and value.get("next")) or paging.get("hasNextPage")
             )
             self.add(inner, value)
-        elif len(value) < 6 and "id" not in value and any(value.get(key) for key in _ERRORS) and not self._dated(value):
+        elif self._is_error(value):
             raise ExportError("it holds the tracker's error message, not issues. Check the token and the query.")
         else:
             self.records.append(_flattened(value))
             self.records[-1][PAGE] = page
+
+    def _is_error(self, value: dict[str, Any]) -> bool:
+        short_or_failed = len(value) < 6 or value.get("status") in range(400, 600)
+        return short_or_failed and "id" not in value and any(map(value.get, _ERRORS)) and not self._dated(value)
 
     def _dated(self, value: dict[str, Any]) -> bool:
         """A mere `date` or `timestamp` does not count: a page or an error reply may have one too."""

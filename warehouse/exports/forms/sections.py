@@ -78,10 +78,14 @@ class Section:
         roomy = self.by_hand and self.has_id and len(row) == self.width >= _FEWEST_FOR_HEADINGS
         return roomy and len(filled) == 1 and not self.cell(row, "created")
 
-    def is_continuation(self, row: Row) -> bool:
-        """Further steps of the issue above: text, but no id and nothing else that is read."""
-        shaped = self.by_hand and self.has_id and self.started and len(row) == self.width
-        return shaped and not any(row[at].strip() for at in self.wanted)
+    def is_bare_text(self, row: Row) -> bool:
+        """Further steps of the issue above, or a heading with its number: nothing that describes an issue is filled."""
+        if not (self.by_hand and self.has_id and len(row) == self.width):
+            return False
+        filled = [at for at in self.wanted if row[at].strip()]
+        if self.cell(row, "id"):
+            return len(filled) == 1 and len(self.wanted) >= _FEWEST_FOR_HEADINGS
+        return self.started and not filled
 
     def is_note(self, row: Row, filled: Row, after_gap: bool) -> bool:
         """Whether a row with no date is plainly no issue. When in doubt it is one, and is refused for its date."""
