@@ -149,7 +149,7 @@ def _dated_counts(history: DatedCounts, settings: SeriesSettings, zone: ZoneInfo
     """A period cannot be split, so only those that lie wholly between the start and the end are seen."""
     bounds = pd.DatetimeIndex(history.bounds, tz=UTC)
     days = bounds.tz_convert(zone).tz_localize(None).to_numpy().astype("M8[D]")
-    seen = np.asarray(bounds[1:] <= end)
+    seen = np.asarray(bounds[1:] <= pd.Timestamp(end))
     if isinstance(settings.start, date):
         seen = seen & (days[:-1] >= np.datetime64(settings.start))
     if not history.counts[seen].any():

@@ -156,7 +156,13 @@ def _chart(points: Sequence[ChartPointRow]) -> Iterator[str]:
     )
     axis = f'"{"Period" if rate else "Gap"}" {first["point"]} --> {last["point"]}'
     shown = "Failures in the period" if rate else "Failures expected in the gap"
-    if rate and last["date"]:
+    # The points of counts by week or month are not a day apart.
+    if (
+        rate
+        and last["date"]
+        and first["date"]
+        and (last["date"] - first["date"]).days == last["point"] - first["point"]
+    ):
         axis, shown = f'"Days before {last["date"]}" {first["point"] - last["point"]} --> 0', "Failures in 7 days"
     lines = [[point[name] or 0 for point in points] for name in _LINES]
     yield "\n".join(

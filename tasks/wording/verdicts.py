@@ -22,7 +22,7 @@ HEALTHS = {
     "surge": Health(
         "Surge",
         "Failures have come much faster than usual.",
-        "Look for a common cause in the issues below: a release, a new environment, or a backlog filed at once.",
+        "Look for a common cause: a release, a new environment, or a backlog filed at once.",
     ),
     "rise": Health(
         "Rise",

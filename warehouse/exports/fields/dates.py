@@ -60,7 +60,10 @@ def _other_times(
     times, warnings = {}, []
     for field in cells.columns.keys() & TIME_FIELDS:
         cell = cells.columns[field].fill_null("")
-        texts = pc.struct_field(pc.extract_regex(cell, _FIRST_TIME), "time")
+        if pc.match_substring(cell, ITEM_BREAK).true_count:
+            texts = pc.struct_field(pc.extract_regex(cell, _FIRST_TIME), "time")
+        else:  # the same, faster
+            texts = pc.if_else(pc.match_substring_regex(cell, _FIRST_TIME), cell, None)
         filled = np.asarray(texts.is_valid())
         times[field] = np.full(len(cell), MISSING)
         if filled.any():

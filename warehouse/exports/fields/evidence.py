@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice, pairwise
 
 from warehouse.errors import ExportError
@@ -33,13 +34,17 @@ class _Sample:
     """The first rows of data, by column."""
 
     def __init__(self, layout: Layout, rows: Iterable[Sequence[str]]) -> None:
-        width, anchor = len(layout.names), layout.positions.get(str(layout.anchor), (None,))[0]
-        padded = (
-            [*(cell[:LONGEST_NAME].strip() for cell in row), *[""] * width][:width] for row in islice(rows, _SAMPLE)
-        )
-        self.rows = [row for row in padded if anchor is None or re.search(r"\d", row[anchor])]
+        self._layout, self._rows = layout, rows
         read = {at for positions in layout.positions.values() for at in positions}
         self.unread = [at for at, name in enumerate(layout.names) if at not in read and tidy(name)]
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """Read only when asked for: a tracker's own header seldom leaves a question."""
+        width, anchor = len(self._layout.names), self._layout.positions.get(str(self._layout.anchor), (None,))[0]
+        trimmed = ([cell[:LONGEST_NAME].strip() for cell in row[:width]] for row in islice(self._rows, _SAMPLE))
+        padded = (row + [""] * (width - len(row)) for row in trimmed)
+        return [row for row in padded if anchor is None or re.search(r"\d", row[anchor])]
 
     def __getitem__(self, at: int) -> list[str]:
         return [row[at] for row in self.rows]
@@ -198,9 +203,9 @@ def _without_categories(layout: Layout, sample: _Sample) -> Layout:
     """In a sheet of defects, Type may say Functional or UI."""
     ids = [field for field in ("id", "likely_id") if field in layout.positions]
     names = [fold(layout.name_of(field)) for field in (*ids, "type")]
-    types = {fold(cell) for cell in sample[layout.positions["type"][0]]} - {""}
     of_defects = layout.tracker is ANY_TABLE and any(name.startswith(("bug", "defect")) for name in names)
-    if not of_defects or not types or types & (BUG_TYPES | OTHER_WORK):
+    types = {fold(cell) for cell in sample[layout.positions["type"][0]]} - {""} if of_defects else set()
+    if not types or types & (BUG_TYPES | OTHER_WORK):
         return layout
     remark = f"{layout.name_of('type')!r} names kinds of defect, so every row is one."
     return replace(layout, remarks=(*layout.remarks, remark), all_bugs=True)
@@ -209,7 +214,7 @@ def _without_categories(layout: Layout, sample: _Sample) -> Layout:
 def _doubt_types(layout: Layout, sample: _Sample) -> Layout:
     """Without its column of types, every task of an export would count."""
     for at in sample.unread if "type" not in layout.tracker.columns else ():
-        values = set(map(fold, sample[at])) - {""}
+        values = set(map(fold, set(sample[at]))) - {""}
         if values & BUG_TYPES and 1 < len(values) <= _MOST_TYPES:
             name = tidy(layout.names[at])
             doubt = f"The column {name!r} seems to hold types, and was not read. Set {to_paste(type=name)}."
