@@ -10,6 +10,9 @@ from tests.support import DATA, ROOT
 DEMO = ROOT / "flows" / "demo/data"
 HAYAKAWA = FailureTimes(np.loadtxt(DEMO / "hayakawa.csv", skiprows=1) / 10)
 MUSA_T1 = FailureTimes(np.loadtxt(DEMO / "musa-t1.csv", skiprows=1), 14.8)
+JUMP = [9, 8, 8, 7, 7, 6, 6, 5, 31, 27, 25, 22, 21, 18, 17, 15]  # two slow falls, with a leap after the eighth period
+ACTIVITY_COUNTS = [6, 21, 7, 24, 5, 12, 2, 9, 1, 3]  # they follow the hours, and not the reviews
+ACTIVITY = {"hours": [10, 35, 15, 45, 20, 40, 10, 50, 15, 35], "reviews": [2, 1, 3, 3, 1, 2, 2, 1, 3, 2]}
 
 END = 100.0
 PERIOD_ENDS = np.arange(1, END + 1)

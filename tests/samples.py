@@ -1,5 +1,6 @@
 """Small simulated inputs."""
 
+import csv
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -24,4 +25,11 @@ def write_tracker(path, *, days=200, rate=1.0, seed=0, surge=0, last_day=None):
 
 def write_log(path, times=(1, 2, 4, 7, 11, 17, 25, 36, 52, 80)):
     path.write_text("\n".join(["failure_time", *map(str, times), ""]))
+    return {"name": path.stem, "source": path.name}
+
+
+def write_activity_log(path, counts, activities):
+    with path.open("w", encoding="utf-8", newline="") as file:
+        rows = zip(range(1, len(counts) + 1), counts, *activities.values(), strict=True)
+        csv.writer(file).writerows([["period_end", "failures", *activities], *rows])
     return {"name": path.stem, "source": path.name}

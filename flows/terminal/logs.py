@@ -8,7 +8,6 @@ from tasks.wording import logs as words
 from tasks.wording.numbers import about, fixed, number, share
 from warehouse.tables.logs import ACTIVITY_EFFECTS, ACTIVITY_FITS, CHANGE_POINTS, HORIZONS, PREDICTION_SCORES, WAITS
 
-MOST_ACTIVITY_FITS = 6
 _ON_TRUST = "A model's row takes it as exact. The forecast's allows for its being wrong, so act on that one."
 
 
@@ -28,8 +27,8 @@ def activity_answer(results: Results) -> str:
 def print_change(out: Console, results: Results) -> None:
     for row in results.of(CHANGE_POINTS):
         out.print("\nChange point", style="bold")
-        start = row["time"] and row["time"] + (results.series["log_start"] or 0)
-        out.print(words.change_sentence(row) + (f" To fit from there on, add --start {start:.10g}." if start else ""))
+        start = words.restart_at(row, results.series)
+        out.print(words.change_sentence(row) + (f" To fit from there on, add --start {start}." if start else ""))
 
 
 def print_predictions(out: Console, results: Results) -> None:
@@ -72,7 +71,7 @@ def print_activity(out: Console, results: Results) -> None:
             fixed(row["log_likelihood"], 2),
             "endless" if row["total_faults"] is None else fixed(row["total_faults"]),
         )
-        for row in fits[:MOST_ACTIVITY_FITS]
+        for row in fits[: words.MOST_ACTIVITY_FITS]
         if row["aic"] is not None
     ]
     if rows:

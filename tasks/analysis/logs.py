@@ -35,12 +35,12 @@ CLASSIC_MODELS = ("goel_okumoto", "musa_okumoto", "power_law", "jelinski_moranda
 
 
 def log_tables(series: Series, comparison: Comparison, settings: AnalysisSettings) -> dict[str, pa.Table]:
+    data, columns = series.data, _chosen_columns(series, settings)
     if series.origin:
         return {}
-    data = series.data
     if isinstance(data, FailureTimes):
         return _change_table(data) | _prediction_tables(data, comparison, bool(settings.models))
-    return _change_table(data) | _activity_tables(data, series.activities, settings)
+    return _change_table(data) | (_activity_tables(data, columns, settings) if columns else {})
 
 
 def _change_table(data: FailureTimes | FailureCounts) -> dict[str, pa.Table]:
@@ -95,11 +95,8 @@ def _score(fit: Fit, record: Prequential) -> dict[str, object]:
 
 
 def _activity_tables(
-    data: FailureCounts, activities: Mapping[str, Floats], settings: AnalysisSettings
+    data: FailureCounts, columns: Mapping[str, Floats], settings: AnalysisSettings
 ) -> dict[str, pa.Table]:
-    columns = _chosen_columns(data, activities, settings)
-    if not columns:
-        return {}
     fits = choose_covariates(data, columns, keep_all=settings.activities is not None)
     rows = [finite(_activity_fit(each)) for each in fits]
     best = fits[0]
@@ -121,16 +118,15 @@ def _activity_tables(
     }
 
 
-def _chosen_columns(
-    data: FailureCounts, activities: Mapping[str, Floats], settings: AnalysisSettings
-) -> dict[str, Floats]:
+def _chosen_columns(series: Series, settings: AnalysisSettings) -> dict[str, Floats]:
     """Beside other columns, effort is one more. By itself it is the clock of the forecast."""
-    known = dict(activities) | ({"effort": data.effort} if activities and data.effort is not None else {})
+    known = dict(series.activities)
+    if known and isinstance(series.data, FailureCounts) and series.data.effort is not None:
+        known["effort"] = series.data.effort
     for name in (*(settings.activities or ()), *settings.activity_costs):
         if name not in known:
-            raise UserError(
-                f"The log has no column of test activity named {name!r}. It has: {', '.join(known) or 'none'}."
-            )
+            has = ", ".join(known) or "none, since that takes a log of counts with further columns of numbers"
+            raise UserError(f"The source has no column of test activity named {name!r}. It has: {has}.")
     return known if settings.activities is None else {name: known[name] for name in settings.activities}
 
 

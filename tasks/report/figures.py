@@ -10,6 +10,7 @@ from srgm_lib.fitting.selection import RULED_OUT
 from tasks.report.reading import Columns
 from tasks.report.series import WEEK, Floats, ShownSeries
 from warehouse.tables.fits import FITS, TREND_TESTS, FitRow
+from warehouse.tables.logs import CHANGE_POINTS, PREDICTION_SCORES
 
 Figure = dict[str, Any]
 
@@ -183,6 +184,7 @@ def _against_release(column: str) -> Callable[[ShownSeries], Figure | None]:
         if not points or not advice or not series.advice_stands or np.isnan(points[column]).all():
             return None
         marks = {name: advice.get(name) for name in ("t_cost", "t_reliability", "t_release", "target_reliability")}
+        marks |= {name: advice.get(name) for name in ("target_intensity", "target_mtbf")}
         return {"time": _times(points["time"]), "value": rounded(points[column], 6), **marks}
 
     return make
@@ -206,6 +208,22 @@ def _effort(series: ShownSeries) -> Figure | None:
     }
 
 
+def _change(series: ShownSeries) -> Figure | None:
+    """No figure of its own: it is marked on the others."""
+    change = series.results.first(CHANGE_POINTS)
+    return {"time": change["time"]} if change and change["time"] is not None else None
+
+
+def _predictions(column: str) -> Callable[[ShownSeries], Figure | None]:
+    def make(series: ShownSeries) -> Figure | None:
+        scores = series.results.of(PREDICTION_SCORES)[:MOST_CURVES]
+        points = {row["model"]: series.results.columns[f"prediction_points {row['model']}"] for row in scores}
+        curves = [{"model": model, "value": rounded(np.sort(each[column]), 3)} for model, each in points.items()]
+        return {"curves": curves, "critical": scores[0]["critical_distance"]} if scores else None
+
+    return make
+
+
 _MAKERS: dict[str, Callable[[ShownSeries], Figure | None]] = {
     "rate": _rate,
     "rise": _weekly("rise"),
@@ -216,5 +234,9 @@ _MAKERS: dict[str, Callable[[ShownSeries], Figure | None]] = {
     "reliability": _reliability,
     "release-cost": _against_release("cost"),
     "release-reliability": _against_release("reliability"),
+    "release-intensity": _against_release("intensity"),
     "effort": _effort,
+    "change": _change,
+    "u-plot": _predictions("u"),
+    "y-plot": _predictions("y"),
 }

@@ -50,6 +50,12 @@ _ROWS = {
     "recent_weeks": "order by severe desc, list_sum(weeks) desc, name",
     "backlogs": "",
     "backlog_forecasts": "order by horizon_days",
+    "horizons": "and model is null order by horizon",
+    "waits": "and model is null order by failure",
+    "change_points": "",
+    "prediction_scores": "order by log_likelihood desc nulls last, model",
+    "activity_fits": "order by delta_aic nulls last, len(activities), hazard",
+    "activity_effects": "order by amount desc, activity",
     "release_verdicts": "",
     "releases": "",
     "alerts": "qualify resolved_on is null or row_number() over "
@@ -62,15 +68,20 @@ _COLUMNS = {
     "trend_points": ("time, laplace, mean_gap", "time"),
     "forecast_points": ("time, expected, lower, upper", "time"),
     "reliability_points": ("mission_time, requested, reliability, lower, upper, method", "mission_time"),
-    "release_points": ("time, cost, reliability", "time"),
+    "release_points": ("time, cost, reliability, intensity", "time"),
     "backlog_points": ("date, open, reported, fixed, dismissed, mass_closed", "date"),
+    "prediction_points": ("u, y", "failure"),
     "chart_points": (
         "time, span, complete, failures, value, lcl, cl, ucl, "
         "(case side when 'above_ucl' then 1 when 'below_lcl' then -1 else 0 end)::tinyint as side",
         "point",
     ),
 }
-_PARTS = {"chart_points": "coalesce(model, chart)", "backlog_points": "'backlog_points ' || scope"}
+_PARTS = {
+    "chart_points": "coalesce(model, chart)",
+    "backlog_points": "'backlog_points ' || scope",
+    "prediction_points": "'prediction_points ' || model",
+}
 
 
 class ProjectRow(PortfolioRow):

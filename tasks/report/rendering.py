@@ -10,7 +10,7 @@ from pydantic_core import to_json
 
 from tasks.notify.links import linked_issues
 from tasks.notify.pages import page_name
-from tasks.wording import backlog, totals, verdicts
+from tasks.wording import backlog, logs, totals, verdicts
 from tasks.wording.alerts import acknowledgement, issues_heading
 from tasks.wording.dates import day, with_days
 from tasks.wording.numbers import about, counted, fixed, number, parameters, percent, share, span
@@ -47,6 +47,7 @@ def _environment() -> jinja2.Environment:
     environment.globals |= {
         **{each.__name__: each for each in (acknowledgement, day, issues_heading, linked_issues, page_name)},
         "BACKLOG": backlog,
+        "LOGS": logs,
         "TOTALS": totals,
         "trend_phrase": trend_phrase,
         "TRENDS": {verdict: words.capitalize() for verdict, words in TRENDS.items()},

@@ -10,7 +10,7 @@ from srgm_lib.charts.chart import LEAST_SENSITIVITY, MOST_SENSITIVITY
 from srgm_lib.models import model_named
 from srgm_lib.release.policy import LARGEST
 from tasks.settings.release import ReleaseSettings
-from warehouse.settings import OneOrMany, Section
+from warehouse.settings import Item, OneOrMany, Section
 
 MOST_QUESTIONS = 20  # horizons, or waits, of one project
 
@@ -75,11 +75,16 @@ class FitSettings(Section):
 
 
 Amount = Annotated[float, Field(gt=0, le=LARGEST)]
+Questions = Annotated[
+    tuple[Item, ...],
+    BeforeValidator(lambda value: [value] if isinstance(value, str | int | float) else value),
+    Field(max_length=MOST_QUESTIONS),
+]
 
 
 class AheadSettings(Section):
-    horizons: Annotated[OneOrMany[Amount], Field(max_length=MOST_QUESTIONS)] = ()
-    next_failures: Annotated[OneOrMany[Annotated[int, Field(ge=1, le=10**6)]], Field(max_length=MOST_QUESTIONS)] = ()
+    horizons: Questions[Amount] = ()
+    next_failures: Questions[Annotated[int, Field(ge=1, le=10**6)]] = ()
 
 
 class ActivitySettings(Section):

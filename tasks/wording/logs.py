@@ -12,9 +12,11 @@ from warehouse.tables.logs import (
     PredictionScoreRow,
     WaitRow,
 )
+from warehouse.tables.runs import SeriesRow
 from warehouse.wording import TRENDS
 
 NEVER = "never"
+MOST_ACTIVITY_FITS = 6  # that a screen lists
 _WORTH_TELLING = 0.05  # the chance that a failure never comes
 _DOUBTS = {
     "burst": "that rests on one burst of failures, such as an import",
@@ -38,8 +40,8 @@ def p_values_sentence(laplace: TrendTestRow) -> str:
 
 
 def horizon_sentence(row: HorizonRow, dated: bool) -> str:
-    ahead = f"in the next {span(row['horizon'], dated)}"
-    return f"About {about(row['expected'])} failures {ahead}, likely {about(row['lower'])} to {about(row['upper'])}."
+    expected, likely = about(row["expected"]), f"likely {about(row['lower'])} to {about(row['upper'])}"
+    return f"About {expected} failure{'s' * (expected != '1')} in the next {span(row['horizon'], dated)}, {likely}."
 
 
 def wait(length: float | None, dated: bool) -> str:
@@ -66,6 +68,16 @@ def change_sentence(row: ChangePointRow) -> str:
     return f"At time {amount(row['time'])} the failure rate {size} {chance}. No smooth curve fits both sides."
 
 
+def restart_at(row: ChangePointRow, series: SeriesRow) -> str:
+    """The `start` that fits from the change on. Empty without a change."""
+    return "" if row["time"] is None else f"{row['time'] + (series['log_start'] or 0):.10g}"
+
+
+def restart_sentence(series: SeriesRow) -> str:
+    """Empty unless the log has a `start`."""
+    return f"Times count from {series['log_start']:,.10g} on the log's own clock." if series["log_start"] else ""
+
+
 def bias(row: PredictionScoreRow) -> str:
     leaning = "optimistic" if row["mean_u"] < 0.5 else "pessimistic"
     if row["u_distance"] > row["critical_distance"]:
@@ -88,7 +100,7 @@ def activity_sentence(fits: Sequence[ActivityFitRow], best_curve: FitRow | None)
     known = list(dict.fromkeys(name for fit in fits for name in fit["activities"]))
     best = next((fit for fit in fits if fit["selected"]), None)
     if best is None or all(fit["aic"] is None for fit in fits if fit["activities"]):
-        reason = next(fit["reason"] for fit in fits if fit["activities"] or best is None)
+        reason = next(fit["reason"] for fit in fits if fit["activities"])
         why = f"the fit {reason}" if str(reason).startswith("needs") else reason
         return f"Test activity ({listed(known)}) cannot be weighed: {why}."
     to_beat = best_curve["aic"] if best_curve else None

@@ -70,6 +70,38 @@ function upperChart({ time, value, cl, ucl, surges }, name, breach) {
   };
 }
 
+function withTarget(drawn, { time }, target) {
+  const look = { width: 1.5, dash: "dash", hoverinfo: "skip" };
+  if (target !== null) drawn.traces.push(line("Target", [time[0], time.at(-1)], [target, target], AMBER, look));
+  return drawn;
+}
+
+/** Each model's sorted points, as the share of them up to each value. Good predictions follow the diagonal. */
+function againstUniform({ curves, critical }, title) {
+  const edge = (shift) => ["", [shift, 1 + shift]];
+  const steps = curves.map(({ model, value }, index) => {
+    const [color, dash] = index ? RIVALS[index - 1] : [BLUE, "solid"];
+    const shares = value.map((_, place) => (place + 1) / value.length);
+    return line(model, [0, ...value, 1], [0, ...shares, 1], color, { width: 1.5, dash, shape: "hv", rank: -1 });
+  });
+  return {
+    traces: [...band("Within chance", [0, 1], edge(-critical), edge(critical), { width: 0, hoverinfo: "skip" }), ...steps],
+    timeAxis: false,
+    x: { title, range: [0, 1], hoverformat: ".2f" },
+    y: { title: "Share of the gaps", ...PERCENT },
+  };
+}
+
+/** A jump in the failure rate is marked on every figure of the past. */
+function withChange(kind, figure) {
+  const change = series.figures.change;
+  if (!change || !["rate", "gaps", "cumulative", "laplace", "intensity", "mtbf"].includes(kind)) return figure;
+  const { shapes = [], annotations = [], ...rest } = figure.layout ?? {};
+  const label = note("change", { x: at(change.time), yref: "paper", y: 1, yanchor: "bottom" });
+  const layout = { ...rest, shapes: [...shapes, upright(change.time, RED, "dash")], annotations: [...annotations, label] };
+  return { ...figure, layout };
+}
+
 const FIGURES = {
   ...BACKLOG_FIGURES,
 
@@ -226,13 +258,17 @@ const FIGURES = {
 
   "release-reliability"(figure) {
     const drawn = againstRelease(figure, "Reliability", figure.t_reliability, "Target met");
-    const target = figure.target_reliability;
-    if (target !== null) {
-      const ends = [figure.time[0], figure.time.at(-1)];
-      drawn.traces.push(line("Target", ends, [target, target], AMBER, { width: 1.5, dash: "dash", hoverinfo: "skip" }));
-    }
-    return { ...drawn, y: { title: "Chance of no failure", ...PERCENT } };
+    return { ...withTarget(drawn, figure, figure.target_reliability), y: { title: "Chance of no failure", ...PERCENT } };
   },
+
+  "release-intensity"(figure) {
+    const drawn = againstRelease(figure, "Failure rate", figure.t_reliability, "Target met");
+    const target = figure.target_intensity ?? 1 / figure.target_mtbf;
+    return { ...withTarget(drawn, figure, target), y: { title: `Failures per ${UNIT}`, rangemode: "tozero" } };
+  },
+
+  "u-plot": (figure) => againstUniform(figure, "Predicted chance of so short a gap"),
+  "y-plot": (figure) => againstUniform(figure, "Running share of the predicted risk"),
 
   effort({ time, value, grid, curves }) {
     return {
@@ -245,7 +281,7 @@ const FIGURES = {
 async function showFigures() {
   for (const plot of document.querySelectorAll(".plot")) {
     const kind = plot.id.startsWith("gaps-") ? "gaps" : plot.id;
-    await show(plot, FIGURES[kind](series.figures[kind === "mtbf" ? "intensity" : plot.id]));
+    await show(plot, withChange(kind, FIGURES[kind](series.figures[kind === "mtbf" ? "intensity" : plot.id])));
     await new Promise((resume) => setTimeout(resume)); // lets the page paint between figures
   }
   document.body.dataset.drawn = "";
