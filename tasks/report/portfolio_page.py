@@ -13,7 +13,6 @@ from tasks.report.teams import Overall
 from tasks.wording.backlog import DIRECTIONS
 from tasks.wording.dates import day
 from tasks.wording.numbers import about, number
-from tasks.wording.totals import changes_by_project
 from tasks.wording.verdicts import HEALTHS
 from warehouse.tables.runs import RunRow
 
@@ -34,8 +33,6 @@ def portfolio_page(
         run=run,
         alerts=alerts,
         overall=overall,
-        worse=changes_by_project(overall.changes, "worse"),
-        better=changes_by_project(overall.changes, "better"),
         lines=lines,
         backlogs=any(project["open_failures"] is not None for project in projects),
         counts={health: counts[health] for health in HEALTHS if counts[health]},

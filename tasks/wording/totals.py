@@ -1,14 +1,15 @@
-"""A team's totals, in the same words in the digest and on the report's first page."""
+"""A team's week and totals, in the same words in the digest and on the report's first page."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
 from tasks.wording.backlog import compared
+from tasks.wording.dates import day
 from tasks.wording.numbers import about, counted
 from warehouse.tables.backlog import RECENT_DAYS
 from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.views.teams import TotalsRow
-from warehouse.views.week import ChangeRow
+from warehouse.views.week import ChangeRow, InTesting
 
 NO_CHANGE = "Nothing got clearly worse or better."
 MOST_CHANGES = 3  # of one project
@@ -30,7 +31,7 @@ def recent_sentence(totals: TotalsRow) -> str:
 
 def overview(totals: TotalsRow) -> str:
     now, known = totals["open_failures"], ", where that is known" if _without_backlog(totals) else ""
-    still_open = "" if now is None else f"{now:,} {'is' if now == 1 else 'are'} open{known}."
+    still_open = "" if now is None else f"In all, {counted(now, 'failure')} {'is' if now == 1 else 'are'} open{known}."
     return f"{recent_sentence(totals)} {still_open}".strip()
 
 
@@ -69,6 +70,19 @@ def changes_by_project(changes: Iterable[ChangeRow], direction: str) -> list[tup
         where = "" if row["release"] == WHOLE_PROJECT else f"in release {row['release']}, "
         told[row["project"]].append(where + row["description"])
     return [(project, f"{'; '.join(its[:MOST_CHANGES])}.") for project, its in told.items()]
+
+
+def testing_sentence(row: InTesting) -> str:
+    """The rest of a sentence that begins with a release's name."""
+    verdict, failures = row["verdict"], row["failures"]
+    until = f" until about {day(row['release_date'])}" if verdict == "keep testing" and row["release_date"] else ""
+    facts = [
+        f"{verdict}{until}" if verdict else "",
+        f"planned for {day(row['ship_date'])}" if row["ship_date"] else "",
+        "" if failures is None else f"{counted(failures, 'failure')} so far",
+        f"{counted(row['open_severe'], 'severe failure')} open" if row["open_severe"] else "",
+    ]
+    return f"{'; '.join(filter(None, facts))}."
 
 
 def expected_sentence(totals: TotalsRow) -> str:

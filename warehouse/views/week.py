@@ -1,5 +1,6 @@
-"""What got worse and what got better, for the report's first page and the weekly digest."""
+"""What got worse or better, and what is in testing, for the report's first page and the weekly digest."""
 
+from datetime import date
 from typing import Annotated, TypedDict
 
 from warehouse.engine import literal
@@ -113,3 +114,34 @@ def changes_sql(since: str) -> str:
 
 
 WEEKLY_CHANGES = View.of("weekly_changes", ChangeRow, changes_sql("(select as_of - 7 from latest_runs)"))
+
+
+# A project with a target and no releases of its own is one release in testing.
+IN_TESTING_SQL = """
+with testing as (
+    select project, release, ship_date, failures from latest_release_stages where stage = 'testing'
+    union all
+    select project, release, null, null from release_verdicts
+    anti join latest_release_stages using (project) where release = 'all' and verdict is not null
+)
+select project, release, verdict, release_date, ship_date, failures, open_now as open_severe,
+    latest_series.kind is not null as has_page
+from testing join release_verdicts using (project, release)
+left join (from latest_backlogs where scope = 'severe') using (project, release)
+left join (select project, release, kind from latest_series) as latest_series using (project, release)
+where verdict is distinct from 'life cycle ended'
+order by ship_date nulls last, verdict is null, open_severe desc nulls last, failures desc, project, release
+"""
+
+
+class InTesting(TypedDict):
+    """A row of IN_TESTING_SQL."""
+
+    project: str
+    release: str
+    verdict: str | None
+    release_date: date | None
+    ship_date: date | None
+    failures: int | None
+    open_severe: int | None
+    has_page: bool

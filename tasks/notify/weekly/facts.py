@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any, TypedDict
+from typing import Any
 
 import pyarrow as pa
 
@@ -12,38 +12,10 @@ from warehouse.engine import Connection, literal
 from warehouse.errors import UserError
 from warehouse.views.portfolio import PortfolioRow
 from warehouse.views.teams import TotalsRow, totals_sql
-from warehouse.views.week import ChangeRow, changes_sql
+from warehouse.views.week import IN_TESTING_SQL, ChangeRow, InTesting, changes_sql
 
 WEEK = timedelta(days=7)
 LONGEST_PERIOD = 5 * WEEK  # after a longer pause, what came before is no news
-
-# A project with a target and no releases of its own is one release in testing.
-_IN_TESTING = """
-with testing as (
-    select project, release, ship_date, failures from latest_release_stages where stage = 'testing'
-    union all
-    select project, release, null, null from release_verdicts
-    anti join latest_release_stages using (project) where release = 'all' and verdict is not null
-)
-select project, release, verdict, release_date, ship_date, failures, open_now as open_severe,
-    latest_series.kind is not null as has_page
-from testing join release_verdicts using (project, release)
-left join (from latest_backlogs where scope = 'severe') using (project, release)
-left join (select project, release, kind from latest_series) as latest_series using (project, release)
-where verdict is distinct from 'life cycle ended'
-order by ship_date nulls last, verdict is null, open_severe desc nulls last, failures desc, project, release
-"""
-
-
-class InTesting(TypedDict):
-    project: str
-    release: str
-    verdict: str | None
-    release_date: date | None
-    ship_date: date | None
-    failures: int | None
-    open_severe: int | None
-    has_page: bool
 
 
 @dataclass(frozen=True)
@@ -76,7 +48,7 @@ def read_weeks(db: Connection, audiences: Sequence[Audience]) -> list[Week | Non
     members = [(str(number), project) for number, each in enumerate(audiences) for project in each.projects]
     db.register("audiences", pa.table(list(zip(*members, strict=True)), names=["value", "project"]))
     totals = {int(row["value"]): row for row in _rows(db, totals_sql("select null as tag, * from audiences"))}
-    projects, in_testing = _rows(db, "from portfolio order by priority"), _rows(db, _IN_TESTING)
+    projects, in_testing = _rows(db, "from portfolio order by priority"), _rows(db, IN_TESTING_SQL)
     alerts = worst_first(Alert(**row) for row in _rows(db, "from alerts where resolved_on is null"))
     starts = [max(each.since or until - WEEK, until - LONGEST_PERIOD) for each in audiences]
     changes = {since: _rows(db, changes_sql(f"date {literal(since)}")) for since in set(starts)}

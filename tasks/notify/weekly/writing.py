@@ -7,7 +7,7 @@ from tasks.alerts.alert import NAMES, Alert
 from tasks.notify.digest import LONGEST_HEADLINE, LONGEST_ID, is_harmless_name
 from tasks.notify.links import page_url
 from tasks.notify.message import Fits, Line, Message, Section, Span, one_line, separated
-from tasks.notify.weekly.facts import WEEK, InTesting, Week
+from tasks.notify.weekly.facts import WEEK, Week
 from tasks.wording import totals
 from tasks.wording.backlog import DIRECTIONS
 from tasks.wording.dates import day
@@ -15,6 +15,7 @@ from tasks.wording.numbers import about, counted
 from tasks.wording.verdicts import HEALTHS
 from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.views.portfolio import PortfolioRow
+from warehouse.views.week import InTesting
 
 SMALL_TEAM = 12  # projects; each then has a line of its own
 MOST_ITEMS, MOST_FOR_A_LARGE_TEAM = 6, 3  # in one list
@@ -86,16 +87,8 @@ class _Writer:
         return [self._link(alert.project, alert.release), text, Span(f"srgm ack {alert.alert_id}", code=True)]
 
     def _release(self, row: InTesting) -> list[str | Span]:
-        verdict, failures = row["verdict"], row["failures"]
-        until = f" until about {day(row['release_date'])}" if verdict == "keep testing" and row["release_date"] else ""
-        facts = [
-            f"{verdict}{until}" if verdict else "",
-            f"planned for {day(row['ship_date'])}" if row["ship_date"] else "",
-            "" if failures is None else f"{counted(failures, 'failure')} so far",
-            f"{counted(row['open_severe'], 'severe failure')} open" if row["open_severe"] else "",
-        ]
         link = self._link(row["project"], row["release"], has_page=row["has_page"])
-        return [link, f": {'; '.join(filter(None, facts))}."]
+        return [link, f": {totals.testing_sentence(row)}"]
 
     def _growing(self) -> Line:
         growing = [row for row in self.week.projects if row["backlog_direction"] == "growing" and _is_current(row)]

@@ -35,9 +35,11 @@ def test_a_projects_page_shows_its_backlog_as_sql_has_it(config, visit):
     pages = config.parent / "store/report/projects"
     page = visit(pages / "growing.html")
     page.set_viewport_size(PHONE)
-    assert "Backlog 53 open 1 severe, set to grow" in text(page, ".tiles")
+    assert "Backlog 53 open set to grow; 1 severe" in text(page, ".tiles")
     tiles = page.locator(".tiles").bounding_box()
     assert tiles["y"] + tiles["height"] < PHONE["height"]
+    links = page.locator(".tiles a").evaluate_all("links => links.map(link => link.hash)")
+    assert len(links) >= 4 and all(page.locator(f"section{link}").count() for link in links)
     assert "does not clear within a year" in text(page, "#backlog")
     assert {"backlog-open", "backlog-flow", "backlog-severe"} <= set(drawn_figures(page))
     drawn = traces(page, "backlog-open")
@@ -54,6 +56,7 @@ def test_a_projects_page_shows_its_backlog_as_sql_has_it(config, visit):
 def test_the_first_page_has_the_week_and_each_teams_totals(config, visit):
     page = visit(config.parent / "store/report/index.html")
     assert "growing: open severe failures rose from 0 to 1" in text(page, "#week")
+    assert "growing 1.0: 150 failures so far; 1 severe failure open." in text(page, "#week")
     [team] = query(config, "from portfolio_by_tag where value = 'payments'")
     row = text(page, "#teams tr:has-text('payments')")
     assert f"{team['forecast_lower']:.0f} to {team['forecast_upper']:.0f} 53 " in row
