@@ -29,8 +29,8 @@ def test_a_tracker_with_a_surge(visit, report, stored):
     assert text(page, ".verdict h2") == "Failures have come much faster than usual."
     assert page.locator(".issues li").all_text_contents() == stored("alerts", "surging")["issue_ids"][0]
     [model] = stored("fits", "surging", "and selected")["model"]
-    assert drawn_figures(page) == ["rate", f"gaps-{model}", *USUAL]
-    assert page.locator("figure .how").count() == 7
+    assert drawn_figures(page) == ["rate", "rise", *USUAL, f"gaps-{model}"]
+    assert page.locator("figure .how").count() == 8
     assert text(page, ".models tbody th").startswith(f"{model} selected")
 
     assert len(traces(page, "rate")["Failures"]["x"]) == 366
@@ -67,7 +67,7 @@ def test_a_tracker_with_a_surge(visit, report, stored):
 
 def test_musas_log_shows_the_papers_curves_and_release_advice(visit, report, stored):
     page = visit(report / "projects" / "musa.html")
-    assert drawn_figures(page) == ["gaps-musa_okumoto", *USUAL, "release-cost", "release-reliability"]
+    assert drawn_figures(page) == ["gaps-musa_okumoto", *USUAL[:2], "release-cost", "release-reliability", *USUAL[2:]]
     theta, lambda0 = 0.0238144, 40.0117
 
     def mean_value(t):
