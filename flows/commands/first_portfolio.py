@@ -82,10 +82,8 @@ def _named_apart(drafts: Sequence[Draft], name: str | None) -> list[Draft]:
 
 def _of_tracker(site: Site) -> Iterator[Draft]:
     for number, project in enumerate(site.projects()):
-        name, origin = (
-            project.project.rpartition("/")[2].lower(),
-            {"tracker": project.model_dump(exclude_defaults=True)},
-        )
+        name, given = project.project.rpartition("/")[2].lower(), project.model_dump(exclude_defaults=True)
+        origin = {"tracker": {key: given[key] for key in ("kind", "url", "project")} | given}  # those first
         draft = Draft(name, origin, f"{site.connector.title}; not tried yet.", hints=(_PER_RELEASE,))
         if number < MOST_TRIED:
             try:

@@ -12,6 +12,10 @@ class Unavailable(ExportError):
     """The host is down, or limits requests. The same request may succeed another night."""
 
 
+class RateLimited(Unavailable):
+    """The account has used up its requests."""
+
+
 class Refusal(ExportError):
     """The server understood the request and said no. Its headers and body tell which no it is, and are never shown."""
 

@@ -6,6 +6,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 
 from warehouse.sources.faults import SignedOut, Unavailable
 
@@ -29,7 +30,7 @@ class Host:
         self._slots = threading.BoundedSemaphore(REQUESTS_AT_ONCE)
         self._lock = threading.Lock()
         self._silences = 0
-        self._closed: dict[str, str] = {}  # the reason, by account
+        self._closed: dict[str, Unavailable] = {}  # by account
         self._paused_until: dict[str, float] = {}
         self._first_proof: dict[str, threading.Lock] = defaultdict(threading.Lock)
         self._proved: set[str] = set()
@@ -51,16 +52,16 @@ class Host:
 
     def _check_open(self, account: str) -> None:
         self.check_running()
-        if reason := self._closed.get(EVERYONE) or self._closed.get(account):
-            raise Unavailable(reason)
+        if fault := self._closed.get(EVERYONE) or self._closed.get(account):
+            raise copy(fault)
 
     def pause(self, account: str, seconds: float) -> None:
         with self._lock:
             self._paused_until[account] = max(self._paused_until.get(account, 0), time.monotonic() + seconds)
 
-    def close(self, account: str, reason: str) -> Unavailable:
+    def close(self, account: str, fault: Unavailable) -> Unavailable:
         """No more requests tonight."""
-        return Unavailable(self._closed.setdefault(account, reason))
+        return copy(self._closed.setdefault(account, fault))
 
     def answered(self) -> None:
         self._silences = 0
@@ -68,7 +69,7 @@ class Host:
     def silent(self, reason: str) -> Unavailable:
         with self._lock:
             self._silences += 1
-            return self.close(EVERYONE, reason) if self._silences >= MOST_SILENCES else Unavailable(reason)
+            return self.close(EVERYONE, Unavailable(reason)) if self._silences >= MOST_SILENCES else Unavailable(reason)
 
     @contextmanager
     def proving(self, account: str) -> Iterator[None]:
@@ -93,7 +94,7 @@ class Host:
         except SignedOut as fault:
             raise SignedOut(self._signed_out.setdefault(account, str(fault))) from None
         except Unavailable as fault:  # a proof is a light request, so the fault is the host's
-            raise self.close(account, str(fault)) from None
+            raise self.close(account, fault) from None
         self._proved.add(account)
 
 

@@ -20,7 +20,7 @@ from warehouse.errors import ExportError
 from warehouse.exports.fields.limits import in_units
 from warehouse.settings import HttpSettings
 from warehouse.sources.credentials import Credential
-from warehouse.sources.faults import TOKEN_IGNORED, Declined, NotTheApi, SignedOut, Unavailable, answered
+from warehouse.sources.faults import TOKEN_IGNORED, Declined, NotTheApi, RateLimited, SignedOut, Unavailable, answered
 from warehouse.sources.hosts import EVERYONE, Host
 from warehouse.sources.waits import UNSTATED_WAIT, asked_wait, is_rate_limit, says_rate_limit
 
@@ -99,14 +99,14 @@ class Session:
         wait = min(fault.first_wait * 2**attempt, LONGEST_WAIT) if fault.wait is None else fault.wait
         if wait > LONGEST_WAIT:
             reason = f"{fault.cause}, and asks for a wait of {wait:,.0f} seconds. Run again later."
-            raise self.host.close(account, reason) from None
+            raise self.host.close(account, (RateLimited if fault.limited else Unavailable)(reason)) from None
         if attempt == self.retries:
             tried = f"{fault.cause} (tried {attempt + 1} times)"
             if fault.limited:
-                raise self.host.close(account, f"{tried}. Run again later.") from None
+                raise self.host.close(account, RateLimited(f"{tried}. Run again later.")) from None
             reason = f"{tried}. Check the address, or run again later."
             if fault.unreachable:
-                raise self.host.close(EVERYONE, reason) from None
+                raise self.host.close(EVERYONE, Unavailable(reason)) from None
             raise (self.host.silent(reason) if fault.silent else Unavailable(reason)) from None
         if fault.limited:
             self.host.pause(account, wait)
@@ -182,7 +182,9 @@ class Session:
                 raise _TryAgain(f"{answered(status)} for its rate limit", wait, first_wait, limited=True)
             raise (SignedOut if status == 401 else Declined)(answered(status), status, headers, body)
         if wait and wait > LONGEST_WAIT:
-            self.host.close(self.credential.account, "the server's rate limit is used up. Run again later.")
+            self.host.close(
+                self.credential.account, RateLimited("the server's rate limit is used up. Run again later.")
+            )
         elif wait:
             self.host.pause(self.credential.account, wait)
 

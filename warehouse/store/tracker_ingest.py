@@ -65,6 +65,8 @@ def ingest_tracker(
         stored = load_issues(in_store(store, project, before.stored_at)) if has_issues and before.stored_at else None
         try:
             issues = after_reads(stored, reads, tracker, settings.snapshot)
+            if before.issues and not stored and not issues:
+                raise ExportError(f"{tracker.shown}: it shows no issues, and would replace the stored log or counts.")
         except ExportError:
             with store.transaction() as db:
                 journal.keep_only(db, ())  # the next night must ask anew

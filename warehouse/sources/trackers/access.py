@@ -10,14 +10,14 @@ import httpx
 from warehouse.errors import ExportError
 from warehouse.settings import HttpSettings, TrackerSettings
 from warehouse.sources.credentials import Credential, SecretReader, read_token
-from warehouse.sources.faults import TOKEN_IGNORED, Declined, SignedOut, Unavailable
+from warehouse.sources.faults import TOKEN_IGNORED, Declined, RateLimited, SignedOut, Unavailable
 from warehouse.sources.hosts import Hosts
 from warehouse.sources.session import open_session
 from warehouse.sources.trackers.api import Api
 from warehouse.sources.trackers.connector import Connector
 from warehouse.sources.trackers.connectors import connectors
 
-_ODD_ANSWER = (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError)
+ODD_ANSWER = (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError)
 
 
 def connector_for(settings: TrackerSettings) -> type[Connector]:
@@ -66,7 +66,8 @@ def signed_in(
         rights = ", and that the token may read it" if settings.has_token else ". If it is not public, it needs a token"
         raise ExportError(f"{settings.shown}: {fault}. Check the project's name{rights}. {advice}") from None
     except Unavailable as fault:
-        raise Unavailable(f"{site}: {fault}") from None
+        is_anonymous_limit = isinstance(fault, RateLimited) and not settings.has_token
+        raise Unavailable(f"{site}: {fault}" + f" A token has a higher limit. {advice}" * is_anonymous_limit) from None
     except ExportError as fault:
         raise ExportError(f"{site}: {fault}") from None
     except httpx.InvalidURL:
@@ -91,5 +92,5 @@ def _understood(kind: type[Connector]) -> Iterator[None]:
         if kind.dead_token_error and re.search(kind.dead_token_error, fault.body):
             raise SignedOut(TOKEN_IGNORED) from None
         raise
-    except _ODD_ANSWER:
+    except ODD_ANSWER:
         raise ExportError(f"its answer is not what the API of {kind.title} gives. Check `kind` and `url`.") from None

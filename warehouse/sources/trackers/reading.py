@@ -3,7 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Protocol
 
 import pyarrow as pa
@@ -11,14 +11,15 @@ import pyarrow as pa
 from warehouse.errors import ExportError
 from warehouse.exports.fields.ship_dates import merged_ship_dates, ship_dates_in, versions_in
 from warehouse.history import ShipDate
-from warehouse.sources.faults import Declined, Unavailable
-from warehouse.sources.trackers.access import prove
+from warehouse.sources.faults import SignedOut, Unavailable
+from warehouse.sources.trackers.access import ODD_ANSWER, prove
 from warehouse.sources.trackers.api import CIRCLE
 from warehouse.sources.trackers.cells import Record, record_of, table_of, value_at
 from warehouse.sources.trackers.connector import Connector, Page
 
 MOST_ISSUES = 1_000_000  # in one read, so that pages without end come to one
 MOST_IDLE_PAGES = 100  # in a row with nothing new. Azure DevOps may give many empty ones
+LONGEST_UNFINISHED = timedelta(days=14)  # a read that has not ended by then is stuck, and begins anew
 KEEP_ROWS, KEEP_SECONDS = 1000, 30  # a kill costs at most so much reading
 
 
@@ -110,9 +111,13 @@ def read_tracker(connector: Connector, since: datetime | None, journal: Journal 
     if journal and (earlier := journal.parts(since)):
         progress = _Progress(earlier[0].began, earlier, earlier[-1].following)
         try:
-            return replace(_read_on(connector, since, journal, progress), resumed=True)
-        except Declined:  # its place in the pages has expired
-            journal.drop(since)
+            if datetime.now(UTC) - progress.began < LONGEST_UNFINISHED:
+                return replace(_read_on(connector, since, journal, progress), resumed=True)
+        except (Unavailable, SignedOut):
+            raise
+        except (ExportError, *ODD_ANSWER):
+            pass  # its place in the pages may have expired, or have come from a bad answer
+        journal.drop(since)
     return _read_on(connector, since, journal, _Progress(datetime.now(UTC), []))
 
 

@@ -285,6 +285,8 @@ class Bugzilla(Site):
         if request.path == "/rest/product":
             names = {query["names"]} & {self.project} if "names" in query else [self.project, "Find"]
             return {"products": [{"name": name, "is_active": True} for name in names]}
+        if "id" in query:
+            return {"bugs": [{"product": self.project} for each in self.issues if each.number == int(query["id"])]}
         found = self.visible(key, utc(query.get("last_change_time"))) if query["product"] == self.project else []
         assert (query["f1"], query["o1"], query["order"]) == ("bug_id", "greaterthan", "bug_id")
         rows = [self.row(issue) for issue in found if issue.number > int(query["v1"])][: self.cap]

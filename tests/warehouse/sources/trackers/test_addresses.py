@@ -118,6 +118,13 @@ def test_init_writes_settings_for_a_project_or_for_all(site, run, tmp_path):
     assert TOKEN not in result.output + (tmp_path / "portfolio.yaml").read_text()
 
 
+def test_the_link_of_an_issue_stands_for_its_project(site, nights, run):
+    site.file(3)
+    nights.run(site)
+    user = ("--user", site.user) if site.user else ()
+    assert json.loads(run("inspect", nights.rows()[0]["url"], *SIGNED_IN, *user, "--json").stdout)["issues"] == 3
+
+
 def test_init_says_which_token_to_make_and_takes_it_from_a_person(start, run, monkeypatch):
     site = start(GitHub)
     variable = f"GITHUB_127_0_0_1_{site.server.server_port}_TOKEN"

@@ -77,11 +77,13 @@ def invoke(*arguments):
 
 
 def test_from_an_address_to_a_first_night(redmine, tmp_path):
-    public = invoke("inspect", f"{redmine.url}/projects/shop/issues?set_filter=1")
+    public = invoke("inspect", f"{redmine.url}/issues/2#note-1")
     assert "207, filed from" in public and "Only public issues are read" in public
     config = tmp_path / "portfolio.yaml"
     invoke("init", redmine.url, "--token-env", "REDMINE_KEY", "--config", config)
     outcomes, _ = quick_night(config)
+    invoke("init", f"{redmine.url}/projects/shop/issues?set_filter=1", "--config", tmp_path / "one.yaml")
+    assert "project: shop}" in (tmp_path / "one.yaml").read_text()
     assert {name: outcome.issues for name, outcome in outcomes.items()} == {"find": 0, "shop": 230}
 
 

@@ -12,7 +12,7 @@ from tasks.night import resources
 from tasks.night.reading import Reader
 from tasks.report import writing
 from tasks.settings.portfolio import Project
-from tests.support import write_portfolio
+from tests.support import InlineWorkers, write_portfolio
 from tests.warehouse.sources.trackers.servers import Bugzilla, GitHub, GitLab
 from tests.warehouse.sources.trackers.site import TOKEN, Answer
 from warehouse.errors import ExportError
@@ -26,7 +26,7 @@ def read_all(_store, request, tmp_path):
     """Each project's count of issues or its fault, in the order that they became ready."""
 
     def read_all(origins, on_ready=lambda project: None):
-        reader, found = Reader(_store, tmp_path), {}
+        reader, found = Reader(_store, tmp_path, InlineWorkers()), {}
         batches = [[Project(name=f"{request.node.name} {n}", **origin)] for n, origin in enumerate(origins)]
         with reader.ahead(batches) as as_they_are_ready:
             for [project] in as_they_are_ready:
@@ -122,12 +122,12 @@ class Cluster:
 def test_a_real_night_sends_a_cluster_no_address(start, tmp_path, prefect_api, monkeypatch):
     site, cluster = start(Bugzilla), Cluster()
     site.file(40)
-    monkeypatch.setattr(resources, "_start_workers", lambda portfolio: cluster)
-    monkeypatch.setattr(resources, "usable_cores", lambda: 1)
+    monkeypatch.setattr(resources, "_cluster_workers", lambda *_: cluster)
     monkeypatch.setattr(writing, "LARGEST_BATCH", 0)  # as in a large portfolio, whose pages workers draw
     projects = [{"name": "shop", "tracker": site.settings()}, {"name": "lost", "source": f"{site.url}/lost.csv"}]
+    config = write_portfolio(tmp_path, projects, dask="the stand-in", workers=1)
     with temporary_settings({PREFECT_API_URL: prefect_api}):
-        summary = nightly(str(write_portfolio(tmp_path, projects)), return_state=True).result(raise_on_failure=False)
+        summary = nightly(str(config), return_state=True).result(raise_on_failure=False)
     assert [outcome.status for outcome in summary.outcomes] == ["failed", "ok"]
     assert cluster.sent and b"127.0.0.1" not in cluster.sent
     assert not any(TOKEN.encode() in path.read_bytes() for path in (tmp_path / "store").rglob("*") if path.is_file())

@@ -160,7 +160,7 @@ def test_the_full_listing_comes_within_a_week_and_can_take_two_nights(filled, ni
     assert nights.run(site).issues == 25
     memory = recall(nights.store, nights.project)
     with nights.store.transaction() as db:
-        remember(db, nights.project, replace(memory, listed_at=memory.listed_at - 7 * DAY))
+        remember(db, {nights.project: replace(memory, listed_at=memory.listed_at - 7 * DAY)})
     site.file(created=now())
     site.from_search(3, lambda: site.rate_limit(3000))
     interrupted = nights.run(site)
@@ -178,6 +178,22 @@ def test_a_place_in_the_pages_that_has_expired_starts_the_read_anew(filled, nigh
     site.at_search(1, lambda: Answer({}, 400))
     nights.run(site)
     nights.agree_with(site)
+
+
+def test_a_kept_link_that_was_bad_does_not_fail_every_later_night(filled, nights, monkeypatch):
+    site, elsewhere = filled(GitHub), filled(GitHub)
+    monkeypatch.setattr(reading, "KEEP_ROWS", 1)
+    site.at_search(1, lambda: Answer([site.row(site.issues[0])], 200, {"Link": f'<{elsewhere.url}>; rel="next"'}))
+    assert "another host" in nights.refusal(site) and nights.rows("tracker_pages")
+    nights.run(site)
+    nights.agree_with(site)
+
+
+def test_the_rate_limit_of_a_visitor_says_that_a_token_helps(filled, nights):
+    site = filled(GitHub)
+    site.from_search(1, lambda: site.rate_limit(3000))
+    assert "A token has a higher limit" in nights.refusal(site, token_env=None)
+    assert "higher limit" not in nights.refusal(site)
 
 
 def test_a_changed_rule_applies_to_the_stored_issues(filled, nights):

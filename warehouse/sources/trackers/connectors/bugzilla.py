@@ -1,5 +1,6 @@
 """Bugzilla, from 5.0. A project is a product."""
 
+import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any, ClassVar
@@ -9,6 +10,8 @@ from warehouse.sources.credentials import Credential
 from warehouse.sources.faults import Declined, SignedOut
 from warehouse.sources.trackers.api import Row, rows_in, stamp
 from warehouse.sources.trackers.connector import SITE, Connector, Page
+
+_ONE_BUG = "show_bug.cgi?id="
 
 
 class Bugzilla(Connector):
@@ -33,6 +36,7 @@ class Bugzilla(Connector):
     }  # only Mozilla's has them
     addresses = (
         rf"{SITE}/\w+\.cgi\?(.*[&;])?product=(?P<path>[^&;]+).*",
+        rf"{SITE}/(?P<path>{re.escape(_ONE_BUG)}\d+)",
         rf"{SITE}(/(index|describecomponents)\.cgi|/)?",
     )
     probe = ("rest/version", r'\{\s*"version"\s*:\s*"\d[^"]*"\s*\}|bugzilla\.readthedocs|www\.bugzilla\.org')
@@ -58,7 +62,7 @@ class Bugzilla(Connector):
 
     def derived(self, row: Row) -> Mapping[str, Any]:
         extra = {field: row[name] for field, name in self.extra_fields.items() if name in row}
-        return extra | {"url": f"{self.site}/show_bug.cgi?id={row['id']}"}
+        return extra | {"url": f"{self.site}/{_ONE_BUG}{row['id']}"}
 
     def ship_dates(self, every: bool) -> Mapping[str, ShipDate]:
         if not self._products({"names": self.project}):
@@ -66,6 +70,9 @@ class Bugzilla(Connector):
         return {}
 
     def projects(self, path: str) -> Iterable[str]:
+        if path.startswith(_ONE_BUG):
+            found = self.api.get("rest/bug", {"id": path.removeprefix(_ONE_BUG), "include_fields": "product"}).json
+            return [row["product"] for row in rows_in(found["bugs"])]
         return [path] if path else [row["name"] for row in self._products({"type": "accessible"}) if row["is_active"]]
 
     def _products(self, params: Mapping[str, str]) -> list[Row]:

@@ -32,7 +32,11 @@ class Redmine(Connector):
         "component": "category",
         "milestone": "fixed_version",
     }
-    addresses = (rf"{SITE}/projects/(?P<path>[a-z0-9_-]+){REST}", rf"{SITE}(/(projects|issues|my/page)/?(\?.*)?|/)?")
+    addresses = (
+        rf"{SITE}/projects/(?P<path>[a-z0-9_-]+){REST}",
+        rf"{SITE}/(?P<path>issues/\d+){REST}",
+        rf"{SITE}(/(projects|issues|my/page)/?(\?.*)?|/)?",
+    )
     probe = ("login", r'content="Redmine"|www\.redmine\.org|_redmine_session')
     overlap = timedelta(minutes=1)  # it searches its database, not an index
     ignores_dead_token = True
@@ -70,6 +74,9 @@ class Redmine(Connector):
         return ship_dates_in(rows_in(found["versions"]))
 
     def projects(self, path: str) -> Iterable[str]:
+        if path.startswith("issues/"):
+            number = self.api.get(f"{path}.json").json["issue"]["project"]["id"]
+            return [self.api.get(f"projects/{number}.json").json["project"]["identifier"]]
         if path:
             return [path]
         rows = list(
