@@ -100,9 +100,9 @@ class _Judge:
         fresh = Worsening(False, start, day, start, level)
         if told is None:
             return fresh
-        spike_is_past = not told.is_rise and start >= max(self._after(told) + 2 * WEEK, told.surges[-1])
+        spike_is_past = bool(told.surges) and start >= told.surges[-1] + 2 * WEEK
         if going_on:
-            still_high = not spike_is_past or self.has_stayed_up(told, start, FURTHER)
+            still_high = told.is_rise or not spike_is_past or self.has_stayed_up(told, start, FURTHER)
         else:
             still_high = told.is_rise and day - told.first <= SETTLED_AFTER and self.has_stayed_up(told, start)
         if not still_high:
@@ -110,7 +110,7 @@ class _Judge:
         if self.sustained is None or (not told.is_rise and day < self._after(told) + WEEK):
             return None  # these days still hold the surge that was told
         start = max(start, told.first)
-        reached = max(level, self.counts[self._after(told) if spike_is_past else told.since : start].mean())
+        reached = max(level, self.counts[told.surges[-1] if spike_is_past else told.since : start].mean())
         spread = self.weekly.baseline.dispersion[[day - WEEK - 1]]
         [limit] = upper_limits(np.array([WEEK * reached]), spread, SURGE_EXCESS, self.sustained.sensitivity)
         return Worsening(False, start, day, start, float(reached)) if self.counts[start:day].sum() > limit else None

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from benchmarks.planting import alerts_of
+from tasks.report.writing import write_report
 from tests.tasks.alerts.rig import Rig, burst, day, steady
 
-PARTS = ["Broker", *["Web"] * 5, *["Store"] * 4]
+PARTS = ["Broker", *["<Web>"] * 5, *["Store"] * 4]
 
 
 def cycled(names, count):
@@ -55,6 +56,7 @@ def severe_run(folder, name="Blocker", **project):
     return rig
 
 
+@pytest.mark.slow
 def test_a_run_of_severe_failures_that_the_total_hides_is_told(tmp_path):
     rig = severe_run(tmp_path, on_disk=True)
     [alert] = rig.night(203).opened
@@ -65,6 +67,8 @@ def test_a_run_of_severe_failures_that_the_total_hides_is_told(tmp_path):
     assert (weeks["Blocker"]["severe"], weeks["Major"]["severe"], weeks["Broker"]["severe"]) == (True, False, False)
     assert weeks["Blocker"]["weeks"] == [1] * 11 + [7] and weeks["Blocker"]["last_day"] == day(203)
     assert weeks["Broker"]["usual"] == pytest.approx(4, abs=0.1)
+    [page] = [path.read_text() for path in (write_report(tmp_path / "store").parent / "projects").glob("app*.html")]
+    assert all(part in page for part in ("By component", "By priority", 'id="rise"', 'id="severe"', "&lt;Web&gt;"))
 
 
 @pytest.mark.parametrize(
