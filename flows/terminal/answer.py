@@ -17,7 +17,7 @@ from tasks.alerts.messages import describe, with_sequel
 from tasks.analysis.series import FEWEST_IN_A_RELEASE
 from tasks.settings.alerts import Kind
 from tasks.wording.backlog import backlog_in_a_line
-from tasks.wording.logs import doubt_sentence
+from tasks.wording.logs import doubt_sentence, restart_sentence
 from tasks.wording.numbers import about, amount, counted, percent, span
 from tasks.wording.outlook import effort_sentence, faults_left_sentence, own_count_sentence, own_time_sentence
 from warehouse.tables.backlog import BACKLOGS
@@ -52,9 +52,7 @@ def print_answer(out: Console, source: str, results: Results) -> None:
         (results.at(0), results.at(math.ceil(duration) - 1)) if results.dated else ("time 0", amount(duration))
     )
     heading = f"{source}: {counted(results.series['failures'], 'failure')} from {first} to {last}."
-    if log_start := results.series["log_start"]:
-        heading += f" Times count from {log_start:,.10g} on the log's own clock."
-    out.print(printable(heading), "", sep="\n", style="bold")
+    out.print(printable(f"{heading} {restart_sentence(results.series)}".strip()), "", sep="\n", style="bold")
     lines = Table.grid(padding=(0, 2))
     lines.add_column(style="bold", no_wrap=True)
     for question, answer in _ANSWERS.items():
