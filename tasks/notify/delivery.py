@@ -32,6 +32,7 @@ class Delivery:
     problems: tuple[str, ...] = ()  # one line, free of secrets, for each destination that still lacks a message
     opened: tuple[Alert, ...] = ()  # since the last run that could send, worst first
     resolved: tuple[Alert, ...] = ()
+    digests: int = 0  # destinations that got their weekly digest tonight
 
 
 def check_destinations(portfolio: Portfolio) -> None:
@@ -60,9 +61,8 @@ def deliver(store: Store, night: Night) -> Delivery:
     if changed := [each for each in alerts if each != stored[each.alert_id]]:
         with store.transaction(ALERTS.name) as db:
             replace_rows(db, ALERTS, "alert_id", changed)
-    if night.send_alerts:
-        problems += send_weekly(store, night)
-    return Delivery(len(sent), tuple(problems), tuple(opened), tuple(resolved))
+    digests, undelivered = send_weekly(store, night) if night.send_alerts else (0, [])
+    return Delivery(len(sent), (*problems, *undelivered), tuple(opened), tuple(resolved), digests)
 
 
 def _send(store: Store, night: Night, alerts: Sequence[Alert], routing: Routing) -> tuple[set[str], list[str]]:

@@ -103,7 +103,8 @@ def alerts_in_brief(delivery: Delivery) -> str:
     parts += [f"{delivery.sent:,} sent"] if delivery.sent else []
     parts += [f"{states[state]:,} {words}" for state, words in _UNSENT_WORDS.items() if states[state]]
     parts += [f"{len(delivery.resolved):,} resolved"] if delivery.resolved else []
-    return f"Alerts: {'; '.join(parts)}."
+    weekly = f" The weekly digest went to {counted(delivery.digests, 'destination')}." if delivery.digests else ""
+    return f"Alerts: {'; '.join(parts)}.{weekly}"
 
 
 def subject_of(row: VerdictRow) -> str:

@@ -19,7 +19,8 @@ def attention_sentence(totals: TotalsRow) -> str:
     urgent, projects = totals["need_attention"], totals["projects"]
     if not urgent:
         return "No project needs attention."
-    return f"{urgent:,} of {counted(projects, 'project')} need{'s' if urgent == 1 else ''} attention."
+    among = "1 project" if projects == 1 else f"{urgent:,} of {projects:,} projects"
+    return f"{among} need{'s' if urgent == 1 else ''} attention."
 
 
 def recent_sentence(totals: TotalsRow) -> str:

@@ -44,11 +44,11 @@ def send_digests(
     return send_each({to: weekly_message(week, portfolio.report_url, to.fits) for to, week in weeks.items() if week})
 
 
-def send_weekly(store: Store, night: Night) -> list[str]:
-    """Send to each destination that lacks the digest of the night's week. Returns why some still lack it."""
+def send_weekly(store: Store, night: Night) -> tuple[int, list[str]]:
+    """Send this week's digest wherever it is lacking. Returns how many got it, and why others did not."""
     if not (audiences := audiences_of(night.portfolio)):
-        return []
-    monday, problems = night.as_of - timedelta(days=night.as_of.weekday()), []
+        return 0, []
+    monday, delivered, problems = night.as_of - timedelta(days=night.as_of.weekday()), 0, []
     sent = store.query(f"select destination, max(as_of) as as_of from {DIGESTS.name} where status = 'sent' group by 1")
     last_sent: dict[str, date] = {row["destination"]: row["as_of"] for row in sent.to_pylist()}
     # It goes on from the last one, so what happened in a missed week is told too, and nothing twice.
@@ -71,9 +71,10 @@ def send_weekly(store: Store, night: Night) -> list[str]:
         with store.transaction(DIGESTS.name) as db:  # at once: a crash now must not repeat this digest
             db.execute(f"delete from {DIGESTS.name} where destination = ? and week = ?", [destination.name, monday])
             db.from_arrow(DIGESTS.from_rows([receipt])).insert_into(DIGESTS.name)
+        delivered += not attempt.error
         if attempt.error:
             problems.append(
                 f"The weekly digest did not reach {destination.name} ({destination.place}): {attempt.error}. "
                 "The next run tries again."
             )
-    return sorted(problems)
+    return delivered, sorted(problems)

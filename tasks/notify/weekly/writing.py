@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from tasks.alerts.alert import NAMES, Alert
 from tasks.notify.digest import LONGEST_HEADLINE, LONGEST_ID, is_harmless_name
@@ -19,7 +20,9 @@ from warehouse.views.week import InTesting
 
 SMALL_TEAM = 12  # projects; each then has a line of its own
 MOST_ITEMS, MOST_FOR_A_LARGE_TEAM = 6, 3  # in one list
+LONG_PAST = 2 * WEEK
 BULLET = "• "
+_STATES = {**NAMES, "project_failed": "failing", "stale_export": "stale"}
 
 
 def weekly_message(week: Week, report_url: str | None, fits: Fits = lambda _: True) -> Message:
@@ -55,7 +58,7 @@ class _Writer:
             Section([" ".join(totals.backlog_sentences(total)), self._growing()], "Backlog"),
             Section([totals.expected_sentence(total)], "Expected in the next 28 days"),
             self._projects(),
-            Section([totals.left_out_sentence(total), self._more()]),
+            Section([totals.left_out_sentence(total), self._ended(), self._more()]),
         ]
         title = f"srgm: {period} to {day(week.until)}{team}".replace("\N{NO-BREAK SPACE}", " ")
         return Message(title, sections, "warning" if total["need_attention"] else "info")
@@ -83,7 +86,7 @@ class _Writer:
         return Section([*section.lines, f"{note} acknowledged."], section.heading)
 
     def _alert(self, alert: Alert) -> list[str | Span]:
-        text = f": {NAMES[alert.kind]} since {day(alert.opened_on)}. "
+        text = f": {_STATES[alert.kind]} since {day(alert.opened_on)}. "
         return [self._link(alert.project, alert.release), text, Span(f"srgm ack {alert.alert_id}", code=True)]
 
     def _release(self, row: InTesting) -> list[str | Span]:
@@ -104,6 +107,13 @@ class _Writer:
         names = separated([one_line(row["project"], LONGEST_ID) for row in projects])
         return Section([["Projects: ", *names, "."]] if len(projects) <= SMALL_TEAM else [])
 
+    def _ended(self) -> str:
+        if self.each_project or not (ended := sum(_ended_on(row) is not None for row in self.week.projects)):
+            return ""
+        return (
+            f"The data of {counted(ended, 'project')} end over {LONG_PAST.days} days ago, and are counted from there."
+        )
+
     def _more(self) -> Line:
         if self.report_url:
             return [Span("Open the report", page_url(self.report_url))]
@@ -114,17 +124,25 @@ def _is_current(row: PortfolioRow) -> bool:
     return row["health"] != "failed" and not row["stale"]
 
 
+def _ended_on(row: PortfolioRow) -> date | None:
+    """The last day of data that count in the totals, if it is long past. A fresh export can hold nothing new."""
+    until = row["observed_until"]
+    if until is None or not _is_current(row) or row["as_of"] - until.date() <= LONG_PAST:
+        return None
+    return (until - timedelta(microseconds=1)).date()
+
+
 def _standing(row: PortfolioRow) -> str:
-    health = HEALTHS[row["health"]]
+    health, ended = HEALTHS[row["health"]], _ended_on(row)
     if not _is_current(row) or row["health"] == "too_few_failures":
         return f": {health.label}. {health.verdict}"
     if row["observed_until"] is None:
         return f": {health.label}. An undated log of {counted(row['failures'] or 0, 'failure')}."
-    weekly = row["recent_failures"] == 0 or 0 < (row["recent_span"] or 0) <= WEEK.days
-    facts = [
-        f"{counted(row['recent_failures'] or 0, 'failure')} in the last 7 days" if weekly else "",
-        "" if row["forecast"] is None else f"about {about(row['forecast'])} in the next 28",
-        "backlog not known" if row["open_failures"] is None else f"{row['open_failures']:,} open",
-        DIRECTIONS[direction] if (direction := row["backlog_direction"]) and direction != "steady" else "",
-    ]
-    return f": {health.label}. {', '.join(filter(None, facts))}."
+    coming = about(row["forecast"])
+    if row["recent_failures"] == 0 or 0 < (row["recent_span"] or 0) <= WEEK.days:
+        pace = f"{counted(row['recent_failures'] or 0, 'failure')} in the last 7 days, about {coming} in the next 28"
+    else:
+        pace = f"About {coming} failures in the next 28 days"
+    backlog = "backlog not known" if row["open_failures"] is None else f"{row['open_failures']:,} open"
+    heading = f", {DIRECTIONS[way]}" if (way := row["backlog_direction"]) and way != "steady" else ""
+    return f": {health.label}. {pace}; {backlog}{heading}." + (f" Its data end on {day(ended)}." if ended else "")

@@ -104,7 +104,7 @@ def test_a_quiet_week_names_each_of_the_teams_own_projects(weeks):
     assert text.startswith("No project needs attention. The last 7 days of data had 14 failures, against 14 expected.")
     assert "Nothing got clearly worse or better." in text
     assert "2 open, as many as a week ago." in text
-    assert re.search(r"billing: OK. 7 failures in the last 7 days, about 2\d in the next 28, backlog not known.", text)
+    assert re.search(r"billing: OK. 7 failures in the last 7 days, about 2\d in the next 28; backlog not known.", text)
     assert f"{REPORT}projects/checkout.html" in text
     assert f"{REPORT}projects/index" not in text
     page = mail.get_body(["html"]).get_content()
@@ -150,7 +150,7 @@ def test_the_command_prints_what_was_sent_and_sends_it_again(weeks):
         raise digest("--tag", "team=nobody").exception
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def troubled(weeks):
     """A week in which each of so many projects, named alike, has every kind of news."""
     with open_reports(weeks.config.parent / "store") as db:
@@ -193,6 +193,14 @@ def test_an_acknowledged_alert_is_only_counted(troubled):
     seen = replace(week.open_alerts[0], acknowledged_at=START)
     text = as_text(weekly_message(replace(week, open_alerts=[seen, week.open_alerts[1]]), None))
     assert (text.count("srgm ack"), "1 other open alert is acknowledged." in text) == (1, True)
+
+
+@pytest.mark.parametrize(("projects", "words"), [(1, "Its data end on 1"), (20, "The data of 20 projects end over")])
+def test_data_that_ended_long_ago_do_not_pass_for_this_weeks(troubled, projects, words):
+    week = troubled(projects)
+    assert words not in as_text(weekly_message(week, None))
+    old = replace(week, projects=[row | {"observed_until": START} for row in week.projects])
+    assert words in as_text(weekly_message(old, None))
 
 
 def test_names_stay_text(troubled):
