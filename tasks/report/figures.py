@@ -99,11 +99,14 @@ def _rate(series: ShownSeries) -> Figure | None:
     chart = {name: values[-MOST_CHART_POINTS:] for name, values in whole.items()}
     batches = series.batches[-MOST_CHART_POINTS:]
     # A long silence is judged as a whole. Its limits are spread over it, to share an axis with the other points.
-    window = WEEK if series.first_day else np.diff(chart["time"], prepend=-np.inf)
+    steps = np.diff(chart["time"], prepend=-np.inf)
+    long_periods = bool((steps[1:] > WEEK).any())  # as counts by month have
+    window = WEEK if series.first_day and not long_periods else steps
     spread = np.where(chart["value"] == 0, np.minimum(window / chart["span"], 1), 1)
     return {
         "time": _whole(np.ceil(chart["time"]) - 1) if series.first_day else _times(chart["time"]),
         "value": _whole(chart["value"]),
+        **({"longPeriods": True} if long_periods and series.first_day else {}),
         **{name: rounded(spread * chart[name], 4 if name != "cl" else 3) for name in ("lcl", "cl", "ucl")},
         "surges": _whole(np.flatnonzero((chart["side"] > 0) & ~batches)),
         "batches": _whole(np.flatnonzero(batches)),

@@ -130,14 +130,21 @@ def _still_valid(stored: Issues, fresh: Mapping[str, Issues], settings: SourceSe
     """Less the stored issues that a new reading corrects, where their creation time cannot be expected to agree."""
     doubtful = stored["read_with"].where(lambda text: text != settings.read_with)
     corrected = doubtful & stored["export_hash"].where(fresh.__contains__)
-    if (unnamed := np.asarray(pc.starts_with(stored.ids, UNNAMED))).any():
-        for key, part in fresh.items():  # a newer reader may have found the same file's ids
-            corrected |= unnamed & stored["export_hash"].where({key}.__contains__) & ~_also_in(stored, part)
+    for key, part in fresh.items():
+        if (again := stored["export_hash"].where({key}.__contains__)).any():
+            corrected |= again & _under_another_id(stored, part)
     doubtful |= stray_dates(stored.created)
     if doubtful.any():
         for part in fresh.values():
             corrected |= doubtful & _also_in(stored, part)
     return stored.take(~corrected) if corrected.any() else stored
+
+
+def _under_another_id(stored: Issues, again: Issues) -> np.typing.NDArray[np.bool_]:
+    """A newer reader may take the same file's ids from another column. A row with none may have adopted one."""
+    may_adopt = bool(pc.starts_with(again.ids, UNNAMED).true_count)
+    own = np.asarray(pc.starts_with(stored.ids, UNNAMED)) | (not may_adopt)
+    return own & ~np.asarray(pc.is_in(stored.ids, again.ids))
 
 
 def _also_in(stored: Issues, other: Issues) -> np.typing.NDArray[np.bool_]:

@@ -115,7 +115,7 @@ const FIGURES = {
         marked("Filed together (no alert)", chart.batches, time, value, AMBER, "diamond", 8),
         marked("Lull", chart.lulls, time, value, VIOLET, "triangle-down"),
       ],
-      y: { title: dated ? "Failures in 7 days" : "Failures", rangemode: "tozero" },
+      y: { title: dated && !chart.longPeriods ? "Failures in 7 days" : "Failures", rangemode: "tozero" },
       opensOn: value.slice(-YEAR).some(Boolean) ? "year" : "all",
     };
   },

@@ -73,7 +73,11 @@ def test_a_file_of_the_last_days_erases_nothing(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "earlier", "failures"),
-    [("created,Bugs\n2024-03-04,3\n2024-03-05,4\n", "failures", 7), ("Ref,created\n7,2024-03-04\n", "id", 1)],
+    [
+        ("created,Bugs\n2024-03-04,3\n2024-03-05,4\n", {"failures": ""}, 7),
+        ("Ref,created\n7,2024-03-04\n", {"id": ""}, 1),
+        ("_id,ticket_num,created_date\nabc,7,2024-03-04\n", {"id": "_id"}, 1),
+    ],
 )
 def test_what_an_earlier_reader_misread_does_not_count_twice(tmp_path, monkeypatch, content, earlier, failures):
     (tmp_path / "a").write_text(content)
@@ -81,7 +85,7 @@ def test_what_an_earlier_reader_misread_does_not_count_twice(tmp_path, monkeypat
         monkeypatch.setattr(SourceSettings, "read_with", "the same")
         with monkeypatch.context() as then:
             then.setattr(ingesting, "_program", lambda: "earlier")
-            ingest(store, "shop", SourceSettings(source="a", columns={earlier: ""}), tmp_path)
+            ingest(store, "shop", SourceSettings(source="a", columns=earlier), tmp_path)
         assert ingest(store, "shop", SourceSettings(source="a"), tmp_path).failures == failures
 
 
