@@ -1,6 +1,7 @@
 """The page of a project, and those of its releases."""
 
 import logging
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -49,6 +50,12 @@ def shown_facts(project: ProjectRow) -> dict[str, object]:
     return {name: project.get(name) for name in names} | {"reason": reason_of(project)}
 
 
+def lasting_facts(project: ProjectRow, retired: ShownSeries) -> dict[str, object]:
+    """The page of a retired release is not drawn again, so it says nothing of how its project stands tonight."""
+    lasting = {"project": project["project"], "tags": project["tags"], "results_as_of": retired.summary["as_of"]}
+    return dict.fromkeys(shown_facts(project)) | lasting
+
+
 def reason_of(project: ProjectRow) -> str:
     if project["health"] == "stale":
         return f"The export was last written on {day(project['export_written_at'])}, so newer failures go unseen."
@@ -61,14 +68,16 @@ def draw_batch(batch: Batch) -> list[Drawn]:
     results, drawn = batch.results(), []
     for project in batch.projects:
         try:
-            drawn.append(_draw(project, results[project["project"]]))
+            drawn.append(_draw(project, results[project["project"]], batch.standing[project["project"]]))
         except Exception as error:
             logger.error("Unexpected fault in the report of %s", project["project"], exc_info=error)
-            drawn.append(_draw(project, {}, fault=f"{type(error).__name__}: {error}"))
+            drawn.append(_draw(project, {}, (), fault=f"{type(error).__name__}: {error}"))
     return drawn
 
 
-def _draw(project: ProjectRow, results: dict[str, Results], fault: str | None = None) -> Drawn:
+def _draw(
+    project: ProjectRow, results: dict[str, Results], standing: Collection[str], fault: str | None = None
+) -> Drawn:
     name = project["project"]
     releases, own = ShownReleases(results), results.get(WHOLE_PROJECT)
     whole = ShownSeries(own) if own and own.of(SERIES) else None
@@ -82,11 +91,14 @@ def _draw(project: ProjectRow, results: dict[str, Results], fault: str | None = 
         if backlog and series and series.first_day:
             figures |= backlog.figures(series.first_day)
         values |= {"series": series, "backlog": backlog, "figures": figures, "fault": fault}
-        return render(template, project=shown_facts(project), **values)
+        facts = lasting_facts(project, series) if series and series.retired else shown_facts(project)
+        return render(template, project=facts, **values)
 
     leading = releases.leading
     pages = {page_name(name): page("project.html", whole, leading, alerts=alerts, releases=releases, last_day=last_day)}
     for release, series in releases.series.items():
+        if release in standing:
+            continue
         stopping = series.life["alert_id"] if series.life else None  # it may have been told as the project's
         its = [alert for alert in alerts if alert["release"] == release or alert["alert_id"] == stopping]
         pages[page_name(name, release)] = page(

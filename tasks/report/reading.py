@@ -1,7 +1,7 @@
 """What the report reads from the warehouse: a line for every project, and whole results a batch at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -10,12 +10,13 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from warehouse.engine import Connection, literal
+from warehouse.engine import Connection, among, literal
 from warehouse.tables.definition import Row, Table
 from warehouse.tables.runs import RunRow
 from warehouse.views.portfolio import PortfolioRow
 
 Columns = dict[str, NDArray[Any]]
+Standing = Mapping[str, Collection[str]]  # by project, the retired releases whose pages need no drawing
 
 LARGEST_BATCH = 100
 MOST_BATCH_POINTS = 300_000
@@ -82,6 +83,14 @@ _PARTS = {
     "backlog_points": "'backlog_points ' || scope",
     "prediction_points": "'prediction_points ' || model",
 }
+_ONLY_ON_ITS_OWN_PAGE = ("trend_tests", "fits", "parameters", "breaches", "trend_points", "chart_points")
+_RETIRED = """
+select project, release, hash(releases, run_id, alerts_digest)
+from releases join latest_series using (project, release)
+left join (select project, release, bit_xor(hash(alerts)) as alerts_digest from alerts group by all)
+    using (project, release)
+where stage = 'retired' and {chosen}
+"""
 
 
 class ProjectRow(PortfolioRow):
@@ -117,6 +126,7 @@ class Batch:
 
     projects: Sequence[ProjectRow]
     tables: dict[str, pa.Table]
+    standing: Standing
 
     def results(self) -> dict[str, dict[str, Results]]:
         """By project and release."""
@@ -141,30 +151,46 @@ def read_last_run(db: Connection) -> RunRow | None:
     return next(iter(db.sql("from latest_runs").to_arrow_table().to_pylist()), None)
 
 
-def read_batches(db: Connection, projects: Iterable[ProjectRow]) -> Iterator[Batch]:
+def read_retired(db: Connection, projects: Collection[str]) -> dict[str, dict[str, int]]:
+    """By project and retired release, a hash of the rows that its page is drawn from."""
+    found: dict[str, dict[str, int]] = defaultdict(dict)
+    for project, release, digest in db.execute(_RETIRED.format(chosen=among(projects))).fetchall() if projects else ():
+        found[project][release] = digest
+    return found
+
+
+def read_batches(db: Connection, projects: Iterable[ProjectRow], standing: Standing) -> Iterator[Batch]:
     """In the order that a night stores them, which lets DuckDB skip most of each file."""
     chosen: list[ProjectRow] = []
     points = 0
     for project in sorted(projects, key=lambda row: row["project"].casefold()):
         if chosen and (len(chosen) == LARGEST_BATCH or points + project["points"] > MOST_BATCH_POINTS):
-            yield _read_batch(db, chosen)
+            yield _read_batch(db, chosen, standing)
             chosen, points = [], 0
         chosen.append(project)
         points += project["points"]
     if chosen:
-        yield _read_batch(db, chosen)
+        yield _read_batch(db, chosen, standing)
 
 
-def _read_batch(db: Connection, projects: Sequence[ProjectRow]) -> Batch:
-    theirs = f"where project in ({', '.join(literal(row['project']) for row in projects)})"
-    queries = {name: f"from {'' if name in _VIEWS else 'latest_'}{name} {theirs} {end}" for name, end in _ROWS.items()}
+def _read_batch(db: Connection, projects: Sequence[ProjectRow], standing: Standing) -> Batch:
+    standing = {row["project"]: standing[row["project"]] for row in projects}
+    skipped = ", ".join(literal(f"{project}\n{release}") for project, its in standing.items() for release in its)
+
+    def theirs(name: str) -> str:
+        some = skipped and name in _ONLY_ON_ITS_OWN_PAGE
+        return f"where {among(standing)}" + (f" and project || chr(10) || release not in ({skipped})" if some else "")
+
+    queries = {
+        name: f"from {'' if name in _VIEWS else 'latest_'}{name} {theirs(name)} {end}" for name, end in _ROWS.items()
+    }
     for name, (columns, order) in _COLUMNS.items():
         part = _PARTS.get(name, literal(name))
         queries[name] = (
-            f"select project, release, {part} as part, {columns} from latest_{name} {theirs} "
+            f"select project, release, {part} as part, {columns} from latest_{name} {theirs(name)} "
             f"order by project, release, part, {order}"
         )
-    return Batch(projects, {name: db.sql(sql).to_arrow_table() for name, sql in queries.items()})
+    return Batch(projects, {name: db.sql(sql).to_arrow_table() for name, sql in queries.items()}, standing)
 
 
 def _split(rows: pa.Table) -> Iterator[tuple[tuple[str, str, str], Columns]]:

@@ -14,10 +14,20 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock, Timeout
 
+from tasks.notify.pages import page_name
 from tasks.report.open_alerts import read_open_alerts
 from tasks.report.portfolio_page import night_script, portfolio_page
 from tasks.report.project_pages import Drawn, Glance, draw_batch, shown_facts
-from tasks.report.reading import LARGEST_BATCH, Batch, ProjectRow, read_batches, read_last_run, read_projects
+from tasks.report.reading import (
+    LARGEST_BATCH,
+    MOST_BATCH_POINTS,
+    Batch,
+    ProjectRow,
+    read_batches,
+    read_last_run,
+    read_projects,
+    read_retired,
+)
 from tasks.report.teams import read_overall
 from tasks.workers.local import WorkerLost, Workers
 from tasks.workers.program import program_digest
@@ -37,6 +47,7 @@ class Remembered:
     key: str  # a hash of all that its pages were made from; empty if they must be drawn again
     pages: list[str]
     glance: Glance
+    retired: dict[str, str]  # each retired release, with a hash like `key`
 
 
 def write_report(folder: Path, workers: Workers | None = None) -> Path:
@@ -64,21 +75,29 @@ def write_report(folder: Path, workers: Workers | None = None) -> Path:
 
 def _update(report: Path, db: Connection, workers: Workers | None) -> None:
     projects, run, pages = read_projects(db), read_last_run(db), report / "projects"
-    keys = {row["project"]: _key(row) for row in projects}
+    keys = {row["project"]: _key(shown_facts(row)) for row in projects}
     present = {path.name for path in pages.iterdir()}
-    memory = {
-        name: each
-        for name, each in _recall(report).items()
-        if each.key == keys.get(name) and present.issuperset(each.pages)
-    }
+    before = {name: each for name, each in _recall(report).items() if present.issuperset(each.pages)}
+    memory = {name: each for name, each in before.items() if each.key == keys.get(name)}
     changed = [row for row in projects if row["project"] not in memory]
     if changed:
         _remember(report, memory)  # if this run dies, no page that it replaced is taken for the old one
     _copy_assets(report / "assets")
-    for drawn in _draw(read_batches(db, changed), workers if len(changed) > LARGEST_BATCH else None):
+    retired = _retired_keys(db, changed)
+    standing = {
+        name: {release for release, key in its.items() if name in before and before[name].retired.get(release) == key}
+        for name, its in retired.items()
+    }
+    is_much = len(changed) > LARGEST_BATCH or sum(row["points"] for row in changed) > MOST_BATCH_POINTS
+    for drawn in _draw(read_batches(db, changed, standing), workers if is_much else None):
         for name, page in drawn.pages.items():
             _replace(pages / name, page)
-        memory[drawn.project] = Remembered(keys[drawn.project] if drawn.whole else "", [*drawn.pages], drawn.glance)
+        project = drawn.project
+        its_pages = [*drawn.pages, *(page_name(project, release) for release in standing[project])]
+        if drawn.whole:
+            memory[project] = Remembered(keys[project], its_pages, drawn.glance, retired[project])
+        else:
+            memory[project] = Remembered("", its_pages, drawn.glance, {})
     alerts, glances = read_open_alerts(db), {name: each.glance for name, each in memory.items()}
     _replace(report / "assets" / "night.js", night_script(projects, run, alerts))
     _replace(report / "index.html", portfolio_page(projects, glances, run, alerts, read_overall(db)))
@@ -118,15 +137,23 @@ def _report_digest() -> str:
     return digest.hexdigest()
 
 
-def _key(project: ProjectRow) -> str:
-    return hashlib.sha256(repr((_report_digest(), shown_facts(project))).encode()).hexdigest()[:24]
+def _key(*causes: object) -> str:
+    return hashlib.sha256(repr((_report_digest(), causes)).encode()).hexdigest()[:24]
+
+
+def _retired_keys(db: Connection, projects: Sequence[ProjectRow]) -> dict[str, dict[str, str]]:
+    digests = read_retired(db, [row["project"] for row in projects])
+    return {
+        row["project"]: {release: _key(digest, row["tags"]) for release, digest in digests[row["project"]].items()}
+        for row in projects
+    }
 
 
 def _recall(report: Path) -> dict[str, Remembered]:
     """A memory that is lost or damaged only costs a redraw."""
     try:
         stored = json.loads((report / _MEMORY).read_bytes())
-        return {name: Remembered(each["key"], each["pages"], Glance(**each["glance"])) for name, each in stored.items()}
+        return {name: Remembered(**each | {"glance": Glance(**each["glance"])}) for name, each in stored.items()}
     except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
         return {}
 
