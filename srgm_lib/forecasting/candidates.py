@@ -39,7 +39,7 @@ def _level(half_life: float, steps: Steps) -> Predictor:
 
 
 def _fading(steps: Steps) -> Predictor:
-    """Goel-Okumoto from the recent level on, at the pace at which a shipped release usually falls quiet."""
+    """Goel-Okumoto from the recent level on, for a series that winds down over a few months."""
     rates, lifetime = recent_rates(steps, 3), 7 * steps.week
     return lambda origins, ahead: rates[origins, None] * lifetime * -np.expm1(-ahead / lifetime)
 

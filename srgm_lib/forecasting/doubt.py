@@ -10,9 +10,12 @@ from srgm_lib.forecasting.course import Course
 
 LIFE = 520  # weeks: ten years, or ten times the length of a log. Failures that come later are not counted as left
 REACH = 10 * LIFE  # weeks: as far as a log's default life cycle. After that the rate is taken to stay level
-KNOTS = 112  # about a tenth apart, which follows any of the candidates' curves to within 1%
+KNOTS = 112  # a tenth apart or a little more, so that the rate is nearly straight between them
 MOST_DOUBT = 2.5  # a 90% range of 13 times either way; any wider, and the mean would rest on the highest future alone
 UNSEEN = 0.5  # failures that are still expected after any silence, as by Jeffreys' prior
+LEVEL_HALF_LIFE = 8  # weeks: the blend's level rests on about the last two months' failures
+USUAL_WORTH = 0.3  # clear trials that the usual drift counts for, so that one quarter of a series' own outweighs it
+CLEAR = 0.1  # a trial shows drift clearly if chance gives it a smaller squared relative error than this
 NO_RATE = 1e-30  # stands in for 0, which cannot be divided by
 
 # The doubt is the variance of the rate's logarithm: a sum of the `sources`, with these weights for each kind of
@@ -45,10 +48,10 @@ def sources(blend: Blend) -> tuple[Floats, Floats, dict[str, Floats]]:
     middle = np.minimum(np.maximum(rates[0], least), steps.busiest[-1])
     wandering = np.cbrt(distances / (QUARTER * steps.week))  # slower than a random walk, as levels tend to return
     unexplained, clarity = _own_drift(blend)
-    known = clarity / (clarity + 0.3)  # the usual drift counts for a third of one clear trial
+    known = clarity / (clarity + USUAL_WORTH)
+    behind_level = steps.memory(LEVEL_HALF_LIFE)[-1] @ steps.counts + 0.75  # or silence would divide by 0
     found = {
-        # The level rests on about the last two months' failures.
-        "estimation": np.full_like(middle, steps.dispersion[-1] / (steps.memory(8)[-1] @ steps.counts + 0.75)),
+        "estimation": np.full_like(middle, steps.dispersion[-1] / behind_level),
         "usual_drift": (1 - known) * wandering,
         "own_drift": known * unexplained * wandering,
         "reach": np.log1p(distances / age) ** 2,  # looking further ahead than the data reach back
@@ -62,6 +65,6 @@ def _own_drift(blend: Blend) -> tuple[float, float]:
     predicted, happened, weights = blend.quarters
     size = (predicted + happened) / 2 + 1
     chance = blend.steps.dispersion[-1] / size
-    clarity = weights / (1 + chance / 0.1) ** 2  # a few failures say little about drift
+    clarity = weights / (1 + chance / CLEAR) ** 2
     unexplained = clarity @ (((predicted - happened) / size) ** 2 - chance)
     return max(float(unexplained), 0) / max(float(clarity.sum()), NO_RATE), float(clarity.sum())

@@ -26,6 +26,7 @@ LIFETIME = {
     "span": 0.93,  # how long the earlier releases drew failures
 }
 MOST_CALM = 0.3  # a project far below its former level is more likely improving than about to return to it
+LEAST_CALM = -0.7  # and one far above it may be a team that tests in campaigns, so at most half is discounted
 UNSEEN_A_DAY = 0.1 / MONTH  # added to every rate, so that silence never forecasts exactly none
 
 
@@ -49,7 +50,7 @@ def signals(steps: Steps, lineage: Lineage | None) -> dict[str, Floats]:
     relatives = Relatives(lineage, steps.time_of(BORN_AT), ages)
     newer, earlier = relatives.newer_failures(), relatives.earlier()
     return found | {
-        "project_calm": np.minimum(relatives.project_calm(), MOST_CALM),
+        "project_calm": relatives.project_calm().clip(LEAST_CALM, MOST_CALM),
         "takeover": newer / (newer + month + 1),
         "follow_up": earlier.follow_up,
         "span": earlier.span,

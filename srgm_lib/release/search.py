@@ -36,7 +36,7 @@ class Search:
             found = np.maximum.accumulate(prospect.found(grid), axis=1)
             more = [np.interp(m[0] + _EVEN[1::3] * (m[-1] - m[0]), m, t) for m, t in zip(found, grid, strict=True)]
             grid = np.sort(np.hstack([grid, np.array(more) * (1 - 1e-7)]), axis=1)
-        return cls(prospect, grid, 4, np.linspace(0, 1, 25))
+        return cls(prospect, grid, 3, np.linspace(0, 1, 65))
 
     @classmethod
     def ahead(cls, prospect: Prospect, now: float) -> Self:
@@ -45,7 +45,7 @@ class Search:
         decades = math.log10(left / (0.001 * min(now, left)))
         ahead = np.append(0, np.logspace(-decades, 0, min(math.ceil(8 * decades), 100)))
         grid = now * (1 - ahead) + prospect.end * ahead
-        return cls(prospect, np.tile(grid, (prospect.rows, 1)), 3, np.linspace(0, 1, 17))
+        return cls(prospect, np.tile(grid, (prospect.rows, 1)), 2, np.linspace(0, 1, 49))
 
     def reliable(self) -> Floats:
         """T_R, as a column: the grid's start without a target, and infinity if it is not held by the end."""

@@ -36,6 +36,10 @@ def test_a_burst_across_the_project_is_not_the_releases_level():
     assert quarter(project=burst) < 0.7 * quarter()
 
 
+def test_a_test_campaign_after_a_quiet_year_is_not_written_off_as_a_burst():
+    assert quarter(project=np.r_[np.arange(500.0), START + OWN]) > 0.5 * quarter()
+
+
 def test_a_first_release_fades_by_the_priors():
     alone = forecast(FailureTimes(OWN, AGE), "release").failures(91)
     assert quarter() == approx(alone.estimate, rel=0.05)

@@ -8,6 +8,7 @@ from pytest import approx
 
 from tasks.settings.file import load_portfolio
 from tasks.wording.numbers import percent
+from tests.release_cases import fading, write_product
 from tests.samples import write_log, write_tracker
 from tests.support import ROOT, query, quick_night, write_portfolio
 from warehouse.errors import UserError
@@ -32,6 +33,9 @@ def write_projects(folder):
     (folder / "weeks.csv").write_text(
         "period_end,failures\n" + "".join(f"{7 * n},{count}\n" for n, count in enumerate([30, 22, 15, 12, 7, 6, 3], 1))
     )
+    worked = [f"{n},{count},4" for n, count in enumerate([30, 22, 15, 12, 7, 6, 3, 3], 1)]
+    idle = [f"{n},0,0" for n in range(9, 19)]
+    (folder / "effort.csv").write_text("\n".join(["period_end,failures,effort", *worked, *idle]))
     projects = {
         "both": growing | {"release": TARGET | COSTS},
         "target": growing | {"release": TARGET},
@@ -48,6 +52,8 @@ def write_projects(folder):
         "weeks": {"source": "weeks.csv"},
         "log-ended": log | {"release": TARGET | {"life_cycle": 50}},
         "log-dated": log | {"release": TARGET | {"life_cycle": "2030-01-01"}},
+        "effort": {"source": "effort.csv", "release": TARGET | {"planned_effort": [8, 2]}},
+        "no-effort": {"source": "weeks.csv", "release": {"planned_effort": 8}},
         "two": write_log(folder / "two.csv", (1, 2)) | {"release": TARGET},
     }
     return write_portfolio(folder, [settings | {"name": name} for name, settings in projects.items()])
@@ -57,7 +63,7 @@ def write_projects(folder):
 def config(tmp_path_factory):
     config = write_projects(tmp_path_factory.mktemp("outlook"))
     outcomes, _ = quick_night(config, send_alerts=False)
-    assert not [each.message for each in outcomes.values() if each.status == "failed"]
+    assert [name for name, each in outcomes.items() if each.status == "failed"] == ["no-effort"]
     return config
 
 
@@ -173,6 +179,34 @@ def test_the_portfolio_quotes_the_forecasts_faults_left(config):
     assert (quoted["both"], quoted["steady"]) == (left["expected"], None)
 
 
+def test_idle_weeks_are_no_evidence_and_the_planned_effort_is_followed(config):
+    assert [(row["horizon"], row["effort"]) for row in rows(config, "forecasts", "effort", "order by horizon")] == [
+        (1, approx(8)),
+        (2, approx(10)),
+        (4, approx(14)),
+    ]
+    advice = headline(config, "effort")
+    assert advice["verdict"] == "keep testing" and advice["reliability_now"] < 0.3
+    assert "as hard as the usual testing (an effort of 4)" in advice["explanation"]
+    assert "planned_effort needs a log of counts with" in rows(config, "project_runs", "no-effort")[0]["message"]
+
+
+def test_a_release_learns_from_its_retired_and_small_relatives_but_not_from_a_bucket(tmp_path):
+    common = {"2.0": fading(20, 60, 60), "Future": range(1, 720, 2)}
+    relatives = {
+        "alone": {},
+        "retired": {"1.0": fading(700, 40, 5)},
+        "bucket": {"Backlog": fading(700, 40, 5)},
+        "small": {"2.1": range(1, 10)},
+    }
+    projects = [write_product(tmp_path, more | common, name, release=None) for name, more in relatives.items()]
+    quick_night(config := write_portfolio(tmp_path, projects), send_alerts=False)
+    found = query(config, "from latest_forecasts where release = '2.0' and horizon_days = 91")
+    quarter = {row["project"]: row["expected"] for row in found}
+    assert quarter["retired"] < 0.7 * quarter["bucket"] == approx(0.7 * quarter["alone"])
+    assert quarter["small"] < 0.9 * quarter["alone"]
+
+
 def test_the_same_input_gives_the_same_rows(config, tmp_path):
     again = write_projects(tmp_path)
     quick_night(again, send_alerts=False)
@@ -189,7 +223,7 @@ def test_the_same_input_gives_the_same_rows(config, tmp_path):
         (TARGET | {"life_cycle": "soon"}, "life_cycle.*neither a number nor a date"),
         (TARGET | {"life_cycle": -1}, "life_cycle must be above 0"),
         ({"mission_time": -1}, "mission_time"),
-        ({"target": 0.9}, "target_reliability"),
+        ({"reliability": 0.9}, "target_reliability"),
     ],
 )
 def test_unusable_settings_are_named(tmp_path, release, message):
