@@ -47,6 +47,7 @@ class BacklogForecast:
     expected: Floats
     lower: Floats
     upper: Floats
+    empty: Floats  # the chance that nothing is open
 
     def at(self, days: float) -> tuple[float, float, float]:
         expected, lower, upper = (np.interp(days, AHEAD, each) for each in (self.expected, self.lower, self.upper))
@@ -54,9 +55,9 @@ class BacklogForecast:
 
     @property
     def clears_in(self) -> float | None:
-        """Days until it is as likely as not that nothing is open. None if that is not within a year."""
-        clear = np.flatnonzero(self.expected < np.log(2))  # a Poisson count with this mean is 0 half of the time
-        return float(AHEAD[clear[0]]) if len(clear) else None
+        """Days from which it stays as likely as not that nothing is open. None if that is not within a year."""
+        clear = np.logical_and.accumulate(self.empty[::-1] >= 0.5)[::-1]
+        return float(AHEAD[clear][0]) if clear.any() else None
 
     @property
     def direction(self) -> Direction:
@@ -84,7 +85,8 @@ def forecast_backlog(reports: Lifecycles, pace: Pace, arrivals: Arrivals, *, ste
     below = variance + (QUICKENING * leaving) ** 2 + (CLEAN_UP * old_staying * AHEAD / QUARTER) ** 2
     lower = np.clip(np.round(expected - NINETY_PERCENT * np.sqrt(below)), 0, np.floor(expected))
     upper = np.maximum(np.round(expected + NINETY_PERCENT * np.sqrt(above)), np.ceil(expected))
-    return BacklogForecast(expected, lower, upper)
+    empty = np.prod((1 - stays) ** alike[:, None], axis=0) * np.exp(-new)
+    return BacklogForecast(expected, lower, upper, empty)
 
 
 def _still_open(pace: Pace, arrived: Floats) -> Floats:

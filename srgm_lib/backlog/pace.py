@@ -13,7 +13,8 @@ AGES = np.array([0, 1, 3, 7, 14, 28, OLD, 112, 224, 448, 896, 1e6])
 WIDTHS = np.diff(AGES)
 # Reports close in bunches within a young band, so there the record is of the share that does not get through it.
 BY_SHARE = AGES[1:] <= 112
-MOST_SHARE = 0.995
+MOST_SHARE = 0.995  # no record shows that none can get through
+FEWEST_AT_RISK = 5  # failures; with fewer still open at an age, one fix would speak for all the younger open ones
 # Chosen on half of the trackers of `benchmarks.backlog`, which reports on the other half.
 HALF_LIFE = 180  # days, of the record that gives the shape by age
 RECENT_HALF_LIFE = 30  # days, of the record that gives today's speed
@@ -88,5 +89,7 @@ def time_to_fix(reports: Lifecycles, shares: ArrayLike) -> Floats:
     lasted = np.minimum(failures.closed, failures.end) - failures.filed
     fixed = ~failures.is_open & ~failures.mass_closed
     order = np.lexsort((~fixed, lasted))
-    share_fixed = 1 - np.cumprod(1 - fixed[order] / np.arange(len(order), 0, -1))
+    at_risk = np.arange(len(order), 0, -1)
+    estimated, counted = 1 - np.cumprod(1 - fixed[order] / at_risk), np.cumsum(fixed[order]) / max(len(order), 1)
+    share_fixed = np.maximum.accumulate(np.where(at_risk >= FEWEST_AT_RISK, estimated, counted))
     return np.asarray(np.append(lasted[order], np.nan)[np.searchsorted(share_fixed, np.subtract(shares, 1e-9))])

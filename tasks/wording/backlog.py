@@ -6,7 +6,6 @@ from tasks.wording.dates import day, month
 from tasks.wording.numbers import about, counted, listed, span
 from warehouse.tables.backlog import FEWEST_TO_TIME, RECENT_DAYS, BacklogForecastRow, BacklogRow
 
-NOT_KNOWN = "The backlog is not known, because the source does not say when its failures were resolved."
 MOST_NAMED = 5  # issues
 SURE_TO_THE_WEEK = 91  # days; a later date is given as its month
 DIRECTIONS = {"growing": "set to grow", "steady": "holding steady", "shrinking": "set to shrink"}
@@ -43,13 +42,8 @@ def severe_sentence(severe: BacklogRow | None) -> str:
 
 
 def flow_sentence(backlog: BacklogRow) -> str:
-    reported, fixed, dismissed, swept = (
-        backlog["reported"],
-        backlog["fixed"],
-        backlog["dismissed"],
-        backlog["mass_closed"],
-    )
-    parts = [f"{reported:,} reported", f"{fixed:,} fixed"]
+    dismissed, swept = backlog["dismissed"], backlog["mass_closed"]
+    parts = [f"{backlog['reported']:,} reported", f"{backlog['fixed']:,} fixed"]
     parts += [f"{dismissed:,} dismissed as duplicates or the like"] if dismissed else []
     sweep = f" A mass closing took {swept:,} more, which is not counted as the usual pace." if swept else ""
     return f"The last {RECENT_DAYS} days saw {', '.join(parts[:-1])} and {parts[-1]}.{sweep}"

@@ -3,8 +3,9 @@ import pytest
 from scipy import stats
 
 from srgm_lib import DataError
-from srgm_lib.backlog import Arrivals, Lifecycles, closing_pace, forecast_backlog, time_to_fix
+from srgm_lib.backlog import Arrivals, Lifecycles, Pace, closing_pace, forecast_backlog, time_to_fix
 from srgm_lib.backlog.outlook import AHEAD
+from srgm_lib.backlog.pace import AGES
 
 END = 1000
 
@@ -61,6 +62,23 @@ def test_a_share_that_is_not_fixed_yet_has_no_time():
     assert median == pytest.approx(-20 * np.log(1 - 0.5 / 0.7), rel=0.1)
     assert np.isnan(most)
     assert np.isnan(time_to_fix(Lifecycles.seen([], [], 5), [0.5])).all()
+
+
+def test_one_late_fix_does_not_speak_for_all_the_open_failures():
+    filed = np.arange(100.0)
+    closed = np.where(filed % 2 == 1, filed + 0.5, np.inf)
+    closed[0] = 99.9
+    assert np.isnan(time_to_fix(Lifecycles.seen(filed, closed, 100), [0.9])).all()
+    assert time_to_fix(Lifecycles.seen([0, 0, 0], [1, 2, 3], 5), [0.5, 0.9]).tolist() == [2, 3]
+
+
+def test_one_open_failure_clears_when_it_is_as_likely_fixed_as_not():
+    reports, pace = Lifecycles.seen([0], [np.inf], 0), Pace(np.full(len(AGES) - 1, np.log(2) / 69))
+    assert forecast_backlog(reports, pace, Arrivals(0 * AHEAD, 0 * AHEAD)).clears_in == 70
+
+
+def test_a_backlog_that_is_empty_today_has_not_cleared_while_failures_keep_coming():
+    assert foreseen(Lifecycles.seen([0], [20], 30), rate=2).clears_in is None
 
 
 def test_a_queue_in_balance_stays_at_littles_law():
