@@ -21,8 +21,8 @@ NO_RATE = 1e-30  # stands in for 0, which cannot be divided by
 # The doubt is the variance of the rate's logarithm: a sum of the `sources`, with these weights for each kind of
 # series. `benchmarks.priors` fits them to half of the public data, by the likelihood of what then happened.
 WEIGHTS: Mapping[Kind, Mapping[str, float]] = {
-    "test": {"estimation": 0.63, "usual_drift": 0.01, "own_drift": 1.42, "reach": 0.01, "disagreement": 4.0},
-    "project": {"estimation": 1.68, "usual_drift": 0.21, "own_drift": 0.37, "reach": 0.09, "disagreement": 2.0},
+    "test": {"estimation": 0.63, "usual_drift": 0.01, "own_drift": 1.41, "reach": 0.01, "disagreement": 4.0},
+    "project": {"estimation": 1.67, "usual_drift": 0.19, "own_drift": 0.38, "reach": 0.05, "disagreement": 2.0},
     "release": {"estimation": 1.39, "usual_drift": 0.94, "own_drift": 0.79, "reach": 0.01, "disagreement": 1.31},
 }
 

@@ -15,15 +15,15 @@ from srgm_lib.forecasting.steps import Predictor, Steps
 LEVEL = {
     "constant": 0.39,
     "momentum": 0.38,  # the last ten days count for more than the rest of the month
-    "scarcity": -1.12,  # a handful of reports is more often a passing batch than a rate
-    "project_calm": 0.96,  # a burst across the project passes, and the release keeps only its share of the usual level
-    "takeover": -0.61,  # users and testers move on to a newer release
-    "follow_up": 0.1,  # what came next for the earlier releases at this age
+    "scarcity": -1.11,  # a handful of reports is more often a passing batch than a rate
+    "project_calm": 1.0,  # a burst across the project passes, and the release keeps only its share of the usual level
+    "takeover": -0.6,  # users and testers move on to a newer release
+    "follow_up": 0.11,  # what came next for the earlier releases at this age
 }
 LIFETIME = {
-    "constant": 4.37,
+    "constant": 4.34,
     "age": 0.36,  # what has lasted will last
-    "span": 0.93,  # how long the earlier releases drew failures
+    "span": 0.89,  # how long the earlier releases drew failures
 }
 MOST_CALM = 0.3  # a project far below its former level is more likely improving than about to return to it
 LEAST_CALM = -0.7  # and one far above it may be a team that tests in campaigns, so at most half is discounted

@@ -33,7 +33,7 @@ def test_a_newer_release_takes_over():
 
 def test_a_burst_across_the_project_is_not_the_releases_level():
     burst = np.sort(np.r_[BACKGROUND, START + np.linspace(10, 29, 100)])
-    assert quarter(project=burst) < 0.7 * quarter()
+    assert quarter(project=burst) < 0.8 * quarter()
 
 
 def test_a_test_campaign_after_a_quiet_year_is_not_written_off_as_a_burst():

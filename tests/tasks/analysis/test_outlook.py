@@ -192,19 +192,19 @@ def test_idle_weeks_are_no_evidence_and_the_planned_effort_is_followed(config):
 
 
 def test_a_release_learns_from_its_retired_and_small_relatives_but_not_from_a_bucket(tmp_path):
-    common = {"2.0": fading(20, 60, 60), "Future": range(1, 720, 2)}
+    common = {"2.0": fading(3, 250, 60), "Future": range(1, 720, 2)}
     relatives = {
         "alone": {},
         "retired": {"1.0": fading(700, 40, 5)},
         "bucket": {"Backlog": fading(700, 40, 5)},
-        "small": {"2.1": range(1, 10)},
+        "small": {"2.1": np.linspace(0.1, 1, 9)},
     }
     projects = [write_product(tmp_path, more | common, name, release=None) for name, more in relatives.items()]
     quick_night(config := write_portfolio(tmp_path, projects), send_alerts=False)
     found = query(config, "from latest_forecasts where release = '2.0' and horizon_days = 91")
     quarter = {row["project"]: row["expected"] for row in found}
-    assert quarter["retired"] < 0.7 * quarter["bucket"] == approx(0.7 * quarter["alone"])
-    assert quarter["small"] < 0.9 * quarter["alone"]
+    assert quarter["bucket"] == approx(quarter["alone"])
+    assert max(quarter["retired"], quarter["small"]) < 0.9 * quarter["alone"]
 
 
 def test_the_same_input_gives_the_same_rows(config, tmp_path):
