@@ -3,8 +3,8 @@
     python -m venv peers && peers/bin/pip install . pysrat surpyval
     peers/bin/python -m benchmarks.fits
 
-Each timed fit starts from plain arrays and shares nothing with any other fit of the same data. Times are CPU times,
-on one BLAS thread, after one warm-up fit of each model in each tool.
+Each timed fit starts from plain arrays and shares nothing with any other fit of the same data. Times are elapsed
+times, on one BLAS thread, after one warm-up fit of each model in each tool. On a busy machine, use --cpu.
 """
 
 import argparse
@@ -18,7 +18,6 @@ from importlib import resources
 import numpy as np
 from pysrat.data.nhpp import NHPPData
 from pysrat.nhpp import models as pysrat_models
-from surpyval import recurrent
 from threadpoolctl import threadpool_limits
 
 import srgm_lib
@@ -47,6 +46,8 @@ SURPYVAL = {
     "musa_okumoto": "MusaOkumoto",
     "power_law": "CrowAMSAA",
 }
+MEDIAN_GOALS = {"pysrat": 60}  # times as fast, on the median fit
+CLOCK = time.process_time if "--cpu" in sys.argv else time.perf_counter
 REPEATS = 5  # of srgm_lib's fit, which is too quick to time once; the mean counts
 
 
@@ -78,6 +79,8 @@ def with_pysrat(model: str, log: Log) -> float:
 
 
 def with_surpyval(model: str, log: Log) -> float:
+    from surpyval import recurrent
+
     fitter, ends = getattr(recurrent, SURPYVAL[model]), log.gaps.cumsum()
     try:
         if log.marks.any():
@@ -91,10 +94,10 @@ def with_surpyval(model: str, log: Log) -> float:
 
 
 def timed(work: Callable[..., float], *arguments: object, repeats: int = 1) -> tuple[float, float]:
-    start = time.process_time()
+    start = CLOCK()
     for _ in range(repeats):
         result = work(*arguments)
-    return (time.process_time() - start) / repeats, result
+    return (CLOCK() - start) / repeats, result
 
 
 def race(name: str, peer: Callable[[str, Log], float], models: dict[str, str], logs: list[Log], goal: int) -> bool:
@@ -111,8 +114,9 @@ def race(name: str, peer: Callable[[str, Log], float], models: dict[str, str], l
     behind, ahead = np.sum(their_best < our_best - 0.01), np.sum(their_best > our_best + 0.01)
     print(f"Of {len(ours)} log-likelihoods, {name}'s is over 0.01 below ours in {behind} and above in {ahead}.")
     print(f"It refused, or gave a negative parameter, in {np.isnan(their_best).sum()}.")
-    print(f"The median of the single fits' ratios is {np.median(theirs / ours):.0f}.")
-    return ratio >= goal and not ahead
+    median, least = np.median(theirs / ours), MEDIAN_GOALS.get(name, 0)
+    print(f"The median of the single fits' ratios is {median:.0f}" + (f" (goal {least})." if least else "."))
+    return ratio >= goal and median >= least and not ahead
 
 
 def growth() -> bool:
@@ -155,14 +159,15 @@ def nightly_cost() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--every", type=int, default=1, metavar="N", help="use every N-th data set, for a quick look")
-    logs = musa_logs()[:: parser.parse_args().every]
+    parser.add_argument("--cpu", action="store_true", help="measure CPU time")
+    parser.add_argument("--pysrat", action="store_true", help="run only the race with pysrat")
+    options = parser.parse_args()
+    logs = musa_logs()[:: options.every]
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):  # the peers warn when they stop early
-        results = [
-            race("pysrat", with_pysrat, PYSRAT, logs, goal=100),
-            race("surpyval", with_surpyval, SURPYVAL, logs, goal=40),
-            growth(),
-        ]
-        nightly_cost()
+        results = [race("pysrat", with_pysrat, PYSRAT, logs, goal=100)]
+        if not options.pysrat:
+            results += [race("surpyval", with_surpyval, SURPYVAL, logs, goal=40), growth()]
+            nightly_cost()
     sys.exit(0 if all(results) else 1)
 
 

@@ -86,13 +86,14 @@ class FailureCounts(_Fixed):
             "is not after its period's start. The first period starts at 0, and each other where the last one ended",
         )
         _refuse(self.counts != np.rint(self.counts), "counts", self.counts, "is not a whole number")
-        _refuse(self.counts > MOST_FAILURES, "counts", self.counts, "is too large to be a count")
-        self.end = float(self.period_ends[-1])
-        self.failures = int(np.add.reduce(self.counts))
+        self._totals = self.counts.cumsum()
+        if self._totals.item(-1) > MOST_FAILURES:
+            _refuse(self.counts > MOST_FAILURES, "counts", self.counts, "is too large to be a count")
+        self.end, self.failures = self.period_ends.item(-1), int(self._totals.item(-1))
 
     def cumulative(self) -> tuple[Floats, Floats]:
         """Each period's end, and the number of failures so far."""
-        return self.period_ends, self.counts.cumsum()
+        return self.period_ends, self._totals.copy()
 
     def since(self, start: float) -> "FailureCounts":
         """The periods after `start`, which must be the end of one, on a clock that restarts there."""
@@ -141,7 +142,7 @@ def checked_column(name: str, values: ArrayLike) -> Floats:
         raise DataError(f"{name} must be numbers: {error}.") from None
     if column.ndim != 1:
         raise DataError(f"{name} must be one list of numbers, but has the shape {column.shape}.")
-    if len(column) and not (column[column.argmin()] >= 0 and column[column.argmax()] < np.inf):  # NaN is both
+    if len(column) and not (column.item(column.argmin()) >= 0 and column.item(column.argmax()) < np.inf):  # NaN is both
         _refuse(np.isnan(column), name, column, "is missing")
         _refuse(np.isinf(column), name, column, "is infinite")
         _refuse(column < 0, name, column, "is negative")

@@ -56,11 +56,13 @@ class Search:
         peak = climb(starts[0], rough=_ROUGH if model.limits else 0.0)
         bounded = _bounded(model, peak)
         limit = self._best_limit(self.objective.contenders(model, None if bounded else _clearance(model, peak)))
-        if bounded and limit:
+        if limit is None:
+            return self._on_its_own(model, peak, bounded)
+        if bounded:
             if abs(peak.value - limit.peak.value) < _NEAR_LIMIT:
                 return limit
             peak = climb(peak.point)
-        if limit and peak.value < limit.peak.value - _NEAR_LIMIT and isinstance(self.objective, Likelihood):
+        if peak.value < limit.peak.value - _NEAR_LIMIT and isinstance(self.objective, Likelihood):
             # The climb went to a lesser peak, so a limit that is higher may have the true one beside it.
             for start in self.objective.edge_starts(model):
                 peak = _higher(peak, climb(start, rival=limit.peak.value))
@@ -70,6 +72,9 @@ class Search:
         bounded = _bounded(model, peak)
         if limit and peak.value < limit.peak.value + (_NEAR_LIMIT if bounded else SMALLEST_GAIN):
             return limit
+        return self._on_its_own(model, peak, bounded)
+
+    def _on_its_own(self, model: Model, peak: Peak, bounded: bool) -> Summit:
         open_end = self._open_end(model, peak)
         return Summit(model, peak, bounded and not open_end, open_end)
 

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from srgm_lib.data import FailureData, FailureTimes, Floats, increments
+from srgm_lib.data import FailureData, FailureTimes, Floats
 from srgm_lib.fitting.newton import Vector
 from srgm_lib.models.declaration import Model
 
@@ -32,23 +32,30 @@ class Bins:
     def __init__(self, data: FailureData) -> None:
         ends = _BIN_ENDS * data.end
         if isinstance(data, FailureTimes):
-            self.first, so_far = 0, data.times.searchsorted(ends, "right").astype(float)
+            self.first, so_far = 0, data.times.searchsorted(ends, "right")
         else:
             self.first = int(ends.searchsorted(data.period_ends.item(0) * 0.999))
             so_far = np.interp(ends, *data.cumulative())
-        self._busy = max(self.first, int(so_far.searchsorted(0, "right")))  # the earliest bin that has a failure
-        self._counts = increments(so_far[self._busy :]).astype(np.float32)
+        self._counts = _differences(self.first).dot(so_far).astype(np.float32)
         self._scores: dict[Model, _Scores] = {}
 
     def scores(self, model: Model) -> _Scores:
         """The log-likelihood of the bins at each point of the model's grid, less a constant that all models share."""
         if model not in self._scores:
-            self._scores[model] = self._counts.dot(_log_shares(model, self.first)[self._busy - self.first :])
+            self._scores[model] = self._counts.dot(_log_shares(model, self.first))
         return self._scores[model]
 
     def best(self, model: Model) -> float:
         scores = self.scores(model)
         return scores.item(scores.argmax())  # several times quicker than max() on a short array
+
+
+@cache
+def _differences(first: int) -> Floats:
+    """The matrix that turns the failures up to each bin's end into those of bin `first` and each later bin."""
+    steps = np.eye(len(_BIN_ENDS))[first:]
+    steps[1:] -= steps[:-1].copy()
+    return steps
 
 
 def binned_starts(model: Model, bins: Bins) -> list[Vector]:

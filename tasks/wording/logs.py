@@ -45,7 +45,7 @@ def horizon_sentence(row: HorizonRow, dated: bool) -> str:
 
 
 def wait(length: float | None, dated: bool) -> str:
-    return NEVER if length is None else span(length, True) if dated else number(length)
+    return NEVER if length is None else span(length, True) if dated else roughly(length)
 
 
 def wait_sentence(row: WaitRow, dated: bool) -> str:
@@ -55,7 +55,7 @@ def wait_sentence(row: WaitRow, dated: bool) -> str:
     lower, upper = wait(row["lower"], dated), row["upper"]
     likely = f"likely {lower} or more" if upper is None else f"likely {lower} to {wait(upper, dated)}"
     never = f" It may never come ({share(row['never'])})." if row["never"] >= _WORTH_TELLING else ""
-    return f"{which} is due in about {span(row['median'], dated)}, {likely}.{never}"
+    return f"{which} is due in about {wait(row['median'], dated)}{' time units' * (not dated)}, {likely}.{never}"
 
 
 def change_sentence(row: ChangePointRow) -> str:
