@@ -262,9 +262,11 @@ const FIGURES = {
   },
 
   "release-intensity"(figure) {
-    const drawn = againstRelease(figure, "Failure rate", figure.t_reliability, "Target met");
-    const target = figure.target_intensity ?? 1 / figure.target_mtbf;
-    return { ...withTarget(drawn, figure, target), y: { title: `Failures per ${UNIT}`, rangemode: "tozero" } };
+    const mtbf = figure.target_mtbf;
+    const shown = mtbf === null ? figure : { ...figure, value: figure.value.map((rate) => (rate ? 1 / rate : null)) };
+    const drawn = againstRelease(shown, mtbf === null ? "Failure rate" : "MTBF", figure.t_reliability, "Target met");
+    const title = mtbf === null ? `Failures per ${UNIT}` : `MTBF, in ${UNIT}s`;
+    return { ...withTarget(drawn, figure, mtbf ?? figure.target_intensity), y: { title, rangemode: "tozero" } };
   },
 
   "u-plot": (figure) => againstUniform(figure, "Predicted chance of so short a gap"),

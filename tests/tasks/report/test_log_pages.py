@@ -17,7 +17,7 @@ def config(tmp_path_factory):
     musa = {"source": str(DEMO / "musa-t1.csv"), "models": ["musa_okumoto", "geometric"], "horizons": 20}
     jump = write_activity_log(folder / "jump.csv", JUMP, {})
     projects = [
-        musa | {"name": "musa", "release": {"target_mtbf": 1}},
+        musa | {"name": "musa", "release": {"target_mtbf": 2}},
         jump,
         jump | {"name": "after", "start": 8},
         write_activity_log(folder / "activity.csv", ACTIVITY_COUNTS, {HOSTILE: ACTIVITY["hours"]}),
@@ -38,7 +38,8 @@ def test_a_log_of_times_shows_each_models_record_and_the_target_rate(config, pag
     assert {"u-plot", "y-plot", "release-intensity"} <= set(drawn_figures(page))
     u = [row["u"] for row in query(config, "from latest_prediction_points where model = 'geometric' order by u")]
     assert traces(page, "u-plot")["geometric"]["x"] == pytest.approx([0, *u, 1], abs=1e-3)
-    assert traces(page, "release-intensity")["Target"]["y"] == [1, 1]
+    assert traces(page, "release-intensity")["Target"]["y"] == [2, 2]
+    assert traces(page, "release-intensity")["Target met"]["y"] == [pytest.approx(2, rel=1e-3)]
     assert "in the next 20 time units" in text(page, "#ahead") and "The 5th failure from now" in text(page, "#ahead")
     assert "and the textbook's is <0.001" in text(page, "#trend") and "no jump" in text(page, "#trend")
     page.set_viewport_size({"width": 390, "height": 844})
