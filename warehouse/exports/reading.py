@@ -12,8 +12,7 @@ from warehouse.exports.counts import read_dated_counts
 from warehouse.exports.fields.cells import Cells
 from warehouse.exports.fields.dates import read_dates
 from warehouse.exports.fields.layout import Layout, NoExportError
-from warehouse.exports.fields.limits import check_size as check_size
-from warehouse.exports.fields.limits import release_memory
+from warehouse.exports.fields.limits import check_size, release_memory
 from warehouse.exports.forms.archives import container_form, gunzipped, read_archive
 from warehouse.exports.forms.delimited import read_delimited
 from warehouse.exports.forms.encodings import Encoding, detect_encoding

@@ -11,8 +11,7 @@ from urllib.parse import quote
 import httpx
 
 from warehouse.errors import ExportError
-from warehouse.exports.fields.limits import LARGEST_FILE
-from warehouse.exports.reading import check_size
+from warehouse.exports.fields.limits import LARGEST_FILE, check_size
 from warehouse.settings import HttpSettings
 from warehouse.sources.credentials import Credential, SecretReader, basic, bearer, from_environment, read_token
 from warehouse.sources.faults import Declined, SignedOut

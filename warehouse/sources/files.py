@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from warehouse.errors import ExportError
+from warehouse.exports.fields.limits import check_size
 from warehouse.exports.fields.words import tidy
-from warehouse.exports.reading import Export, check_size, read_export, unreadable
+from warehouse.exports.reading import Export, read_export, unreadable
 from warehouse.settings import SourceSettings, is_url, shown_source
 from warehouse.sources.credentials import SecretReader
 from warehouse.sources.hosts import Hosts

@@ -144,7 +144,7 @@ def _under_another_id(stored: Issues, again: Issues) -> np.typing.NDArray[np.boo
     """A newer reader may take the same file's ids from another column. A row with none may have adopted one."""
     may_adopt = bool(pc.starts_with(again.ids, UNNAMED).true_count)
     own = np.asarray(pc.starts_with(stored.ids, UNNAMED)) | (not may_adopt)
-    return own & ~np.asarray(pc.is_in(stored.ids, again.ids))
+    return np.asarray(own & ~np.asarray(pc.is_in(stored.ids, again.ids)))
 
 
 def _also_in(stored: Issues, other: Issues) -> np.typing.NDArray[np.bool_]:
