@@ -55,7 +55,7 @@ def _days(year: str, month: str | int, day: str) -> int:
     century = 0 if len(year) == 4 else 2000 if year < "69" else 1900
     try:
         return date(century + int(year), int(month), int(day)).toordinal() - _EPOCH
-    except ValueError:
+    except (ValueError, OverflowError):
         return UNREAD
 
 

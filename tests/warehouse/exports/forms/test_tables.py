@@ -57,6 +57,7 @@ def test_an_untidy_file_reads_as_the_clean_one(read, name):
         (CLEAN.replace("2024-03-02 11:00", ""), "row 3: the creation date is empty"),
         (CLEAN.replace("2024-03-02 11:00", "last week"), "row 3: 'last week', the time when it was created, is not"),
         (CLEAN.replace("03-02", "02-30"), "row 3: '2024-02-30 11:00'"),
+        (CLEAN.replace("2024-03-02 11:00", "1-99999999999-24"), "row 3: '1-99999999999-24'"),
         ("created,title\n2024-03-01,a\n#VALUE!,b\n2024-03-02,c\n", "row 3: '#VALUE!'"),
         ("created\n2024-03-01\nask the team\n2024-03-02\n", "row 3: it has no readable creation date"),
     ],
