@@ -45,7 +45,7 @@ def changes_sql(since: str) -> str:
         select project from latest_project_runs, period
         where results_as_of > since and status != 'failed' and not stale
     ), alerted as (
-        select project, release, alert_id, rank,
+        select project, release, alert_id, rank, severity,
             if(resolved_on is null or opened, 'worse', 'better') as change,
             case when resolved_on is null then began when opened then began || ', and that is over' else ended end
                 || if(resolved_on is null, coalesce(' (' || concentrated_in || ')', ''), '') as description
@@ -81,7 +81,8 @@ def changes_sql(since: str) -> str:
         ) using (project, scope), period
         where release = 'all' and timezone('UTC', now.observed_until) > since + 1
     ), found as (
-        select project, release, change, 'alert' as subject, description, alert_id, rank, 0 as size from alerted
+        select project, release, change, 'alert' as subject, description, alert_id, rank, severity as size
+        from alerted
         union all
         select project, release, if(verdict = 'release now', 'better', 'worse'), 'release',
             'the verdict went from "' || previous || '" to "' || verdict || '"', null, 10, 0
