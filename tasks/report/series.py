@@ -14,6 +14,7 @@ import srgm_lib
 from tasks.report.reading import Results
 from tasks.wording.dates import day
 from tasks.wording.numbers import NOTHING, number
+from tasks.wording.outlook import effort_sentence
 from tasks.wording.stages import overruled_note
 from warehouse.tables.charts import BREACHES
 from warehouse.tables.fits import FITS, PARAMETERS, TREND_TESTS, FitRow, ParameterRow
@@ -130,6 +131,10 @@ class ShownSeries:
     def forecast(self) -> ForecastRow | None:
         """The middle horizon, as in the `portfolio` view."""
         return next(iter(self.results.of(FORECASTS)[1:]), None)
+
+    @property
+    def forecast_effort(self) -> str:
+        return effort_sentence(self.forecast) if self.forecast else ""
 
     @property
     def forecast_spans_new_year(self) -> bool:

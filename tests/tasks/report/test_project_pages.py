@@ -94,6 +94,7 @@ def test_musas_log_shows_the_papers_curves_and_release_advice(visit, report, sto
 def test_a_log_with_effort(visit, report):
     page = visit(report / "projects" / "effort.html")
     assert drawn_figures(page) == ["rate", *USUAL, "effort"]
+    assert "This assumes a test effort of" in text(page, "#next")
     drawn = traces(page, "effort")
     assert drawn["Effort so far"]["y"][:3] == [1, 3.8, 7.8]
     assert drawn["effort_rayleigh"]["y"][-1] == approx(27.9, rel=0.03)
