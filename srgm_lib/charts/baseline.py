@@ -17,14 +17,14 @@ USUAL_DISPERSION, USUAL_DISPERSION_WEIGHT = 2.0, 20  # variance over mean, and h
 SPIKE, WILD = 3.0, 4.5  # standard deviations, past which a window teaches the level and the dispersion no more
 LEAST_SPIKE = 5  # failures over the expected; fewer blunt nothing, and are not worth forgetting
 LONGEST_SPIKE = 3  # what stays high for longer is a change of level
-HABIT = 26  # spikes that come within so many windows of each other are the project's way
+HABIT = 52  # three spikes within so many windows are the project's way
 
 
 @dataclass(frozen=True)
 class Forgotten:
     """The periods of short spikes, which must not blunt a chart.
 
-    Each is forgotten once it is seen to be over. If another follows soon, the earlier is recalled when that one ends,
+    Each is forgotten once it is seen to be over. If two more follow, it is recalled when the second of them ends,
     so an erratic project is still learnt as one.
     """
 
@@ -97,15 +97,15 @@ def _short_spikes(high: Flags, window: int) -> Forgotten:
     """`high` marks the last period of each window that is a spike."""
     changes = np.flatnonzero(np.diff(high, prepend=False)).tolist()
     forgotten_at, recalled_at = np.zeros(len(high), np.int64), np.full(len(high), len(high))
-    spike = slice(0, 0)  # the periods of the last one
+    earlier = spike = slice(0, 0)  # the periods of the last two
     for first, end in zip(changes[::2], changes[1::2], strict=False):  # one that is still going on has no end
         start = max(first - window + 1, spike.stop)
         if window > 1 and start == spike.stop:  # the last spike only dipped under the ceiling
             spike = slice(spike.start, end)
         else:
-            if first - spike.stop <= HABIT * window:
-                recalled_at[spike] = end
-            spike = slice(start, end)
+            if first - earlier.stop <= HABIT * window:
+                recalled_at[earlier] = end
+            earlier, spike = spike, slice(start, end)
         if end - spike.start < (LONGEST_SPIKE + 1) * window:
             forgotten_at[start:end] = end
     periods = np.flatnonzero(forgotten_at)

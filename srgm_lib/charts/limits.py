@@ -9,7 +9,7 @@ from srgm_lib.charts.chart import Flags, Integers
 from srgm_lib.data import Floats
 
 CERTAIN_TAIL = 0.0002  # a count this unlikely is a surge, however small the ratio
-SURGE_TAIL, SURGE_RATIO = 0.025, 2.3  # and so is a less unlikely one that is this many times the expected
+SURGE_TAIL, SURGE_RATIO = 0.017, 2.3  # and so is a less unlikely one that is this many times the expected
 
 
 @dataclass(frozen=True)
