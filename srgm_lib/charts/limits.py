@@ -9,15 +9,16 @@ from srgm_lib.charts.chart import Flags, Integers
 from srgm_lib.data import Floats
 
 CERTAIN_TAIL = 0.0002  # a count this unlikely is a surge, however small the ratio
-SURGE_TAIL, SURGE_RATIO = 0.017, 2.3  # and so is a less unlikely one that is this many times the expected
+SURGE_RATIO = 2.2  # and so is a less unlikely one that is this many times the expected
 
 
 @dataclass(frozen=True)
 class LeastExcess:
-    """How far above the expected a count must be, whatever its odds: the greater of these two."""
+    """How far above the expected a count must be: the greatest of these."""
 
     failures: float
     deviations: float  # those of a Poisson count, which no project is steadier than
+    tail: float  # the chance of a higher count, for the project's own dispersion
 
     def over(self, mean: Floats, sensitivity: float) -> Floats:
         return np.maximum(self.failures, self.deviations * np.sqrt(mean)) * margin(sensitivity)
@@ -30,7 +31,7 @@ def margin(sensitivity: float) -> float:
 
 def upper_limits(mean: Floats, dispersion: Floats, excess: LeastExcess, sensitivity: float) -> Floats:
     least = np.ceil(mean + excess.over(mean, sensitivity)) - 1
-    limits = quantiles(1 - SURGE_TAIL * sensitivity, mean, dispersion, least)
+    limits = quantiles(1 - excess.tail * sensitivity, mean, dispersion, least)
     steep = np.ceil((1 + (SURGE_RATIO - 1) * margin(sensitivity)) * mean) - 1
     mild = limits < steep
     certain = quantiles(1 - CERTAIN_TAIL * sensitivity, mean[mild], dispersion[mild], limits[mild])

@@ -14,7 +14,8 @@ from srgm_lib.charts.limits import CERTAIN_TAIL, LeastExcess, chances, lower_lim
 from srgm_lib.data import FailureCounts, FailureTimes, Floats
 
 # Fewer than 6 are one person's afternoon. Under 3.7 deviations, chance alone alerts at about four failures a week.
-SURGE_EXCESS = LeastExcess(failures=6, deviations=3.7)
+# The tail keeps the chart's level of 5% on erratic counts.
+SURGE_EXCESS = LeastExcess(failures=5.5, deviations=3.7, tail=0.015)
 GROSS_COUNT, GROSS_RATIO, GROSS_PAST = 20, 5, 13  # so many, at this many times the mean of the last 13, have no excuse
 SITTING = 1 / 168  # failures closer than this, an hour of a week, were filed in one sitting
 SITTING_OF_GAP = 0.05  # but on a busy project they must also be this much closer than usual

@@ -9,7 +9,7 @@ from srgm_lib.charts.rate import RateChart
 from srgm_lib.charts.rise import WEEK
 from srgm_lib.data import Floats
 
-EXCESS = LeastExcess(failures=4.5, deviations=3.6)  # less than of all failures, since each of these matters more
+EXCESS = LeastExcess(failures=4.5, deviations=3.6, tail=0.035)  # less than of all failures: each matters more
 OTHERS_PRIOR = 5  # failures added above and below, so that a few others are not taken for a surge of everything
 
 

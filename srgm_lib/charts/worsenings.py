@@ -16,7 +16,7 @@ from srgm_lib.data import Floats
 PAUSE = 2 * WEEK  # a rise that is within its limits for no longer than this has not ended
 SETTLED_AFTER = 12 * WEEK  # a level that has lasted so long since it was told is the new usual
 SOON = 2 * WEEK  # a rise that begins so soon after a worsening was told is that one going on
-REMEMBERED, STAYED_UP = 26 * WEEK, 1.3  # so is any breach within this time, if the level has stayed so high
+REMEMBERED, STAYED_UP = 14 * WEEK, 1.3  # so is any breach within this time, if the level has stayed so high
 FURTHER = 1.5  # times the level that was told; a second rise must show this in plain counts too
 
 
