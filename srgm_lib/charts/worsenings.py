@@ -39,6 +39,11 @@ class Worsening:
         """The days without a breach that end it: as many as its last breach looks back on."""
         return WEEK if self.surges[-1:] == [self.last] else PAUSE
 
+    @property
+    def its_days_end(self) -> int:
+        """A rise that starts before this is the same worsening, unless it is higher still."""
+        return max(self.first + SOON, self.last - PAUSE)
+
     def extend(self, day: int, *, surge: bool, rise: bool) -> None:
         """Once its level has settled, only a surge that it still reaches keeps it open."""
         settled = day - self.first > SETTLED_AFTER
@@ -125,7 +130,7 @@ class _Judge:
             start, score = day - int(STRETCHES[stretch]), rise.scores[stretch, point]
             if start < untold:
                 continue
-            if told and (going_on or start < told.first + SOON or self.has_stayed_up(told, start)):
+            if told and (going_on or start < told.its_days_end or self.has_stayed_up(told, start)):
                 further.add(start)
                 reached = max(rise.daily(told.start, told.first), rise.daily(told.start, start))
                 plainly_higher = self.counts[start:day].mean() >= FURTHER * self.counts[told.since : start].mean()

@@ -180,6 +180,12 @@ def test_replay_agrees_with_every_night_of_a_surge_a_rise_and_a_severe_run(tmp_p
 
 
 @needs_data
+def test_a_worsening_that_has_settled_is_not_told_again_by_a_longer_stretch(tmp_path):
+    config = write_portfolio(tmp_path, [{"name": "activemq", "source": DATA / "lifecycles/activemq.csv"}])
+    assert [alert.kind for alert in replayed(config) if alert.opened_on.year == 2006] == ["surge"]
+
+
+@needs_data
 @pytest.mark.parametrize("name", ["activemq", "hadoop", "vscode-mssql"])
 def test_analyze_and_replay_count_the_same_episodes(tmp_path, name):
     entry = {"name": name, "source": DATA / f"lifecycles/{name}.csv", "models": ["constant_rate"]}
