@@ -3,7 +3,7 @@
 import numpy as np
 
 from srgm_lib.data import Floats
-from srgm_lib.fitting.newton import Vector
+from srgm_lib.fitting.newton import Points, Vector
 from srgm_lib.fitting.starts import grid
 from srgm_lib.models import CURVES
 from srgm_lib.models.declaration import Model, Values
@@ -26,7 +26,7 @@ class Squares:
         self._target = totals / totals[-1]
         self._target /= np.linalg.norm(self._target)
 
-    def __call__(self, model: Model, point: Floats) -> Floats:
+    def __call__(self, model: Model, point: Points) -> Floats:
         return _closeness(model.shape(self._shares, *model.place(1.0, *point)), self._target)
 
     def scale(self, model: Model, values: Values) -> Floats:

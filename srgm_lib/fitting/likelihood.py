@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from srgm_lib.data import FailureCounts, FailureData, FailureTimes, Floats, increments
-from srgm_lib.fitting.newton import Vector
+from srgm_lib.fitting.newton import Points, Vector
 from srgm_lib.fitting.starts import Bins, binned_starts, edge_starts, grid
 from srgm_lib.models import CURVES
 from srgm_lib.models.declaration import GapLaw, Model, Values
@@ -42,7 +42,7 @@ class Likelihood(ABC):
             data.failures * (math.log(data.failures) - 1),
         )
 
-    def __call__(self, model: Model, point: Floats) -> Floats:
+    def __call__(self, model: Model, point: Points) -> Floats:
         """The log-likelihood at each point of the model's coordinates, with the best scale for it."""
         unit, constant = (1.0, self._constant) if model.depends_on_unit else (self.end, self._unitless_constant)
         terms, total = self._terms(model, model.place(self.end / unit, *point), unit)
@@ -111,7 +111,7 @@ class _OfTimes(Likelihood):
 
     def _terms(self, model: Model, values: Values, unit: float) -> tuple[Floats, Floats]:
         nodes = self._shares if unit == self.end else self._nodes
-        total = model.shape(np.float64(self.end / unit), *values)
+        total = model.shape(np.array(self.end / unit), *values)
         return model.log_slope(nodes, *values).dot(self._weights), total[:, 0] if values else total
 
 
@@ -170,7 +170,7 @@ class OfGaps(_OfTimes):
         self._gaps = increments(np.append(data.times, data.end))
         self._numbers = np.arange(1.0, data.failures + 2)
 
-    def __call__(self, model: Model, point: Floats) -> Floats:
+    def __call__(self, model: Model, point: Points) -> Floats:
         if model.gaps is None:
             return super().__call__(model, point)
         n = self.failures

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations
-from operator import mul, sub
+from operator import add, mul, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,8 @@ from srgm_lib.models.declaration import STEP
 TOLERANCE = 1e-4  # stop when the next step promises less than this
 MOST_ITERATIONS = 300
 
-Objective = Callable[[Floats], Floats]  # points of shape (coordinates, count, 1) -> values of shape (count,)
+Points = Floats | Sequence[Floats]  # a column of shape (count, 1) for each coordinate
+Objective = Callable[[Points], Floats]  # gives one value for each point
 Vector = list[float]
 Matrix = list[Vector]
 
@@ -50,7 +51,7 @@ def maximise(
     slope: Vector = []
     curvature: Matrix = []
     for iteration in range(MOST_ITERATIONS):
-        found = differences.dot(objective(offsets + np.array(trial, ndmin=3).T)).tolist()
+        found = differences.dot(objective(list(map(add, offsets, trial)))).tolist()
         if found[0] > value and math.isfinite(sum(found)):
             if found[0] - value > gain / 2:
                 radius = max(radius, 2 * length)
@@ -73,7 +74,7 @@ def maximise(
 
 
 @cache
-def _stencil(size: int) -> tuple[Floats, Floats, list[slice]]:
+def _stencil(size: int) -> tuple[list[Floats], Floats, list[slice]]:
     """Where to evaluate; the matrix that turns that into value, slope and curvature; and the place of each row."""
     unit = np.eye(size)
     pairs = list(combinations(range(size), 2))
@@ -86,7 +87,7 @@ def _stencil(size: int) -> tuple[Floats, Floats, list[slice]]:
         curvature[i, j] = curvature[j, i] = (bend[arm] - bend[i] - bend[j]) / 2
     differences = np.vstack([centre, (ahead - behind)[:size] / (2 * STEP), *curvature])
     rows = [slice(1 + size * row, 1 + size * (row + 1)) for row in range(size + 1)]
-    return STEP * np.vstack([np.zeros(size), arms, -arms]).T[:, :, None].copy(), differences, rows
+    return list(STEP * np.vstack([np.zeros(size), arms, -arms]).T[:, :, None].copy()), differences, rows
 
 
 def _plain_step(

@@ -6,6 +6,7 @@ data, so it is worked out once, and trying the whole grid is then one product of
 
 import math
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,7 @@ class Bins:
 
     def __init__(self, data: FailureData) -> None:
         ends = _BIN_ENDS * data.end
+        so_far: NDArray[Any]
         if isinstance(data, FailureTimes):
             self.first, so_far = 0, data.times.searchsorted(ends, "right")
         else:
@@ -82,19 +84,25 @@ def binned_starts(model: Model, bins: Bins) -> list[Vector]:
 def _best_start(model: Model, scores: _Scores) -> Vector:
     """The grid's best point. Where only one coordinate is free to move, a parabola places it between grid points."""
     best = int(scores.argmax())
-    point: Vector = grid(model).T[best].tolist()
-    free, stride = [], len(scores)
-    for index, axis in enumerate(model.axes):
-        stride //= len(axis.grid)
-        if 0 < (place := best // stride % len(axis.grid)) < len(axis.grid) - 1:
-            free.append((index, place, stride))
+    point, free = [], []
+    for index, (trials, stride) in enumerate(_layout(model)):
+        place = best // stride % len(trials)
+        point.append(trials[place])
+        if 0 < place < len(trials) - 1:
+            free.append((index, stride, trials[place - 1 : place + 2]))
     if len(free) == 1:
-        [(index, place, stride)] = free
-        left, middle, right = model.axes[index].grid[place - 1 : place + 2].tolist()
+        [(index, stride, (left, middle, right))] = free
         before, top, after = scores[best - stride : best + stride + 1 : stride].tolist()
         rise, fall = (top - before) / (middle - left), (top - after) / (right - middle)
         point[index] = (left + middle) / 2 + (right - left) / 2 * rise / (rise + fall)
     return point
+
+
+@cache
+def _layout(model: Model) -> list[tuple[Vector, int]]:
+    """Each axis's trial values, and how far apart its neighbours lie in the grid."""
+    sizes = [len(axis.grid) for axis in model.axes]
+    return [(axis.grid.tolist(), math.prod(sizes[index + 1 :])) for index, axis in enumerate(model.axes)]
 
 
 def edge_starts(model: Model, bins: Bins) -> list[Vector]:

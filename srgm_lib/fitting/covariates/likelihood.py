@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from srgm_lib.data import FailureCounts, Floats
-from srgm_lib.fitting.newton import Peak, maximise
+from srgm_lib.fitting.newton import Peak, Points, maximise
 from srgm_lib.models.hazards import Hazard
 
 LOWEST_LEVEL = -30.0  # so few faults are found that their supply is endless, to a dozen digits
@@ -27,9 +27,8 @@ class CoxLikelihood:
         self._periods = np.arange(1.0, len(data.counts) + 1)
         self._constant = data.failures * (math.log(data.failures) - 1) - float(gammaln(data.counts + 1).sum())
 
-    def __call__(self, points: Floats) -> Floats:
-        """At points of shape (coordinates, count, 1)."""
-        log_shares, found = self.shares(points)
+    def __call__(self, points: Points) -> Floats:
+        log_shares, found = self.shares(np.asarray(points))
         values: Floats = log_shares @ self._counts - self._failures * np.log(found) + self._constant
         return values
 
