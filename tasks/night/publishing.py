@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from importlib.metadata import version
 from zoneinfo import ZoneInfo
 
@@ -15,11 +16,14 @@ from tasks.notify.delivery import Delivery
 from tasks.notify.links import link_issues
 from tasks.settings.portfolio import Portfolio
 from tasks.state import Night, Outcome
+from tasks.workers.local import shared_out
 from warehouse.errors import UserError
 from warehouse.publishing.writer import Writer
 from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERTS
 from warehouse.tables.runs import RUNS
+
+SHARED_FROM = 100  # projects analysed; for fewer, handing out the tables costs more than writing them
 
 
 def today(portfolio: Portfolio) -> date:
@@ -91,10 +95,12 @@ def publish_night(work: Work, outcomes: Sequence[Outcome]) -> None:
             "update runs set finished_at = now(), status = ?, projects = ?, projects_failed = ? where run_id = ?",
             ["project_failed" if failed else "ok", len(outcomes), failed, night.run_id],
         )
+    analysed = [outcome.project for outcome in outcomes if outcome.results_run_id == night.run_id]
     work.writer.publish(
-        renewed=[*(outcome.project for outcome in outcomes if outcome.results_run_id == night.run_id), *removed],
+        renewed=[*analysed, *removed],
         ran=[*(outcome.project for outcome in outcomes), *removed],
         backfill=night.backfill,
+        share_out=partial(shared_out, work.local) if len(analysed) >= SHARED_FROM else None,
     )
     work.writer.compact(oldest_kept(night.portfolio))
 

@@ -122,7 +122,7 @@ class Results:
 
 @dataclass(frozen=True)
 class Batch:
-    """Some projects and their tables, in a form that is cheap to send to a worker."""
+    """Some projects and their tables."""
 
     projects: Sequence[ProjectRow]
     tables: dict[str, pa.Table]
@@ -159,22 +159,22 @@ def read_retired(db: Connection, projects: Collection[str]) -> dict[str, dict[st
     return found
 
 
-def read_batches(db: Connection, projects: Iterable[ProjectRow], standing: Standing) -> Iterator[Batch]:
-    """In the order that a night stores them, which lets DuckDB skip most of each file."""
+def in_batches(projects: Iterable[ProjectRow]) -> Iterator[list[ProjectRow]]:
+    """In the order that a night stores them, which lets DuckDB skip most files."""
     chosen: list[ProjectRow] = []
     points = 0
     for project in sorted(projects, key=lambda row: row["project"].casefold()):
         if chosen and (len(chosen) == LARGEST_BATCH or points + project["points"] > MOST_BATCH_POINTS):
-            yield _read_batch(db, chosen, standing)
+            yield chosen
             chosen, points = [], 0
         chosen.append(project)
         points += project["points"]
     if chosen:
-        yield _read_batch(db, chosen, standing)
+        yield chosen
 
 
-def _read_batch(db: Connection, projects: Sequence[ProjectRow], standing: Standing) -> Batch:
-    standing = {row["project"]: standing[row["project"]] for row in projects}
+def read_batch(db: Connection, projects: Sequence[ProjectRow], standing: Standing) -> Batch:
+    """`standing` names just these projects."""
     skipped = ", ".join(literal(f"{project}\n{release}") for project, its in standing.items() for release in its)
 
     def theirs(name: str) -> str:

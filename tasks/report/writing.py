@@ -2,13 +2,12 @@
 
 import hashlib
 import json
-from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import distribution
+from itertools import chain
 from pathlib import Path
 
 import duckdb
@@ -19,17 +18,16 @@ from tasks.report.open_alerts import read_open_alerts
 from tasks.report.portfolio_page import night_script, portfolio_page
 from tasks.report.project_pages import Drawn, Glance, draw_batch, shown_facts
 from tasks.report.reading import (
-    LARGEST_BATCH,
-    MOST_BATCH_POINTS,
-    Batch,
     ProjectRow,
-    read_batches,
+    Standing,
+    in_batches,
+    read_batch,
     read_last_run,
     read_projects,
     read_retired,
 )
 from tasks.report.teams import read_overall
-from tasks.workers.local import WorkerLost, Workers
+from tasks.workers.local import Workers, shared_out
 from tasks.workers.program import program_digest
 from warehouse.engine import Connection
 from warehouse.errors import WarehouseError
@@ -88,8 +86,7 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
         name: {release for release, key in its.items() if name in before and before[name].retired.get(release) == key}
         for name, its in retired.items()
     }
-    is_much = len(changed) > LARGEST_BATCH or sum(row["points"] for row in changed) > MOST_BATCH_POINTS
-    for drawn in _draw(read_batches(db, changed, standing), workers if is_much else None):
+    for drawn in _draw(report.parent, db, changed, standing, workers):
         for name, page in drawn.pages.items():
             _replace(pages / name, page)
         project = drawn.project
@@ -107,26 +104,23 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
             (pages / name).unlink(missing_ok=True)
 
 
-def _draw(batches: Iterable[Batch], workers: Workers | None) -> Iterator[Drawn]:
-    """Few batches are under way at once, which keeps memory flat."""
-    if workers is None or workers.size < 2:
-        for batch in batches:
-            yield from draw_batch(batch)
-        return
-    under_way: deque[tuple[Batch, Future[list[Drawn]]]] = deque()
-    for batch in batches:
-        under_way.append((batch, workers.submit(draw_batch, batch)))
-        if len(under_way) > min(workers.size, 4):  # reading keeps no more than that busy
-            yield from _finish(*under_way.popleft())
-    while under_way:
-        yield from _finish(*under_way.popleft())
+def _draw(
+    folder: Path, db: Connection, projects: Sequence[ProjectRow], standing: Standing, workers: Workers | None
+) -> Iterator[Drawn]:
+    jobs = [
+        (folder, batch, {row["project"]: standing[row["project"]] for row in batch}) for batch in in_batches(projects)
+    ]
+    if workers and workers.size > 1 and len(jobs) > 1:
+        return chain.from_iterable(shared_out(workers, _draw_elsewhere, jobs))
+    return chain.from_iterable(draw_batch(read_batch(db, batch, theirs)) for _, batch, theirs in jobs)
 
 
-def _finish(batch: Batch, job: Future[list[Drawn]]) -> Sequence[Drawn]:
-    try:
-        return job.result()
-    except WorkerLost:
-        return draw_batch(batch)
+def _draw_elsewhere(job: tuple[Path, Sequence[ProjectRow], Standing]) -> list[Drawn]:
+    """Only a night has workers, and it holds the writer's lock, so they all read the same commit."""
+    folder, projects, standing = job
+    with open_reports(folder) as db:
+        db.execute("set threads = 1")
+        return draw_batch(read_batch(db, projects, standing))
 
 
 @cache

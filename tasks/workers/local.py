@@ -5,7 +5,8 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, InvalidStateError
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
@@ -17,6 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from warehouse.errors import NightError
 
+Job = TypeVar("Job")
 Result = TypeVar("Result")
 STOPPED = "The run was stopped."
 
@@ -31,6 +33,21 @@ class Workers(Protocol):
     def submit(self, function: Callable[..., Result], /, *arguments: Any) -> Future[Result]: ...
 
     def close(self) -> None: ...
+
+
+def shared_out(workers: Workers, function: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+    """Starts every job at once, and gives the results in order. What a worker loses is done in this process."""
+    started = deque((job, workers.submit(function, job)) for job in jobs)
+
+    def results() -> Iterator[Result]:
+        while started:
+            job, outcome = started.popleft()
+            try:
+                yield outcome.result()
+            except WorkerLost:
+                yield function(job)
+
+    return results()
 
 
 def usable_cores() -> int:

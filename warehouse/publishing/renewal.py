@@ -1,45 +1,93 @@
 """Each table's list of files after a run."""
 
-from collections.abc import Collection, Sequence
+import uuid
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
-from warehouse.engine import Connection, among
+from warehouse.engine import Connection, among, connect
 from warehouse.publishing.files import ParquetFiles
 from warehouse.publishing.parts import Holdings, in_parts
-from warehouse.tables.definition import Table
+from warehouse.tables.definition import Keeps, Table
 from warehouse.tables.events import EVENTS
+from warehouse.tables.releases import KEPT_WHEN_RETIRED, RELEASE_STAGES
 
 EVENT_BYTES = 12  # about what a row of `events` takes in Parquet
 
 
-def with_history(
-    db: Connection, table: Table, staged: Holdings, latest: Holdings, files: list[str], backfill: bool
-) -> list[str]:
-    """A history gains one file, with the staged rows that are new."""
-    parquet = staged.parquet
-    if not staged.by_file:
+Files = dict[str, list[str]]  # as in the manifest
+ShareOut = Callable[[Callable[["Renewal"], Files], Sequence["Renewal"]], Iterable[Files]]  # like `map`
+
+
+def scratch(staging: Path, threads: int = 2) -> Connection:
+    staging.mkdir(parents=True, exist_ok=True)
+    return connect(memory_limit="400MB", threads=str(threads), temp_directory=str(staging / uuid.uuid4().hex))
+
+
+@dataclass(frozen=True)
+class Run:
+    parquet: ParquetFiles
+    staging: Path
+    before: Files
+    backfill: bool
+
+    def staged(self, table: Table) -> list[str]:
+        return sorted(map(str, (self.staging / table.name).glob("*.parquet")))
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """A table of results, in which the staged rows take the place of the `renewed` projects' latest ones."""
+
+    run: Run
+    table: Table
+    renewed: Collection[str]
+
+    def files(self, db: Connection) -> Files:
+        """The lists that change, of the table and its `latest_` twin."""
+        run, table = self.run, self.table
+        staged = Holdings.of(db, run.parquet, run.staged(table))
+        if not staged.by_file and not self.renewed:
+            return {}
+        latest = f"latest_{table.name}" if table.keeps is Keeps.HISTORY else table.name
+        old, files = Holdings.of(db, run.parquet, run.before.get(latest, [])), {}
+        if table.keeps is Keeps.HISTORY and staged.by_file:
+            files[table.name] = self._history(db, staged, old)
+        if self.renewed:
+            files[latest] = self._latest(db, latest, staged, old)
         return files
-    rows = f"from {parquet.scan(staged.by_file)} as new"
-    # A backfill leaves no latest rows for the next date to be compared with.
-    known = [*latest.holding(staged.sizes()), *(files if backfill else ())]
-    if table.new_when_changed and known:
-        compared = ("project", *table.new_when_changed)
-        same = " and ".join(f'new."{column}" is not distinct from old."{column}"' for column in compared)
-        rows += f" anti join {parquet.scan(known)} as old on {same}"
-    return [*files, parquet.write(db, table.name, rows)]
+
+    def _history(self, db: Connection, staged: Holdings, latest: Holdings) -> list[str]:
+        """It gains one file, with the staged rows that are new."""
+        parquet, files = self.run.parquet, self.run.before.get(self.table.name, [])
+        rows = f"from {parquet.scan(staged.by_file)} as new"
+        # A backfill leaves no latest rows for the next date to be compared with.
+        known = [*latest.holding(staged.sizes()), *(files if self.run.backfill else ())]
+        if self.table.new_when_changed and known:
+            compared = ("project", *self.table.new_when_changed)
+            same = " and ".join(f'new."{column}" is not distinct from old."{column}"' for column in compared)
+            rows += f" anti join {parquet.scan(known)} as old on {same}"
+        return [*files, parquet.write(db, self.table.name, rows)]
+
+    def _latest(self, db: Connection, name: str, staged: Holdings, old: Holdings) -> list[str]:
+        renewed, kept = set(self.renewed), "false"
+        if self.table.name in KEPT_WHEN_RETIRED and (stages := self.run.staged(RELEASE_STAGES)):
+            source = self.run.parquet.scan(stages)
+            db.execute(f"create table if not exists kept as select project, release from {source} where results_kept")
+            kept = "(project, release) in (from kept)"
+
+        def write(projects: list[str]) -> str:
+            standing, new = old.rows_of(projects), staged.rows_of(projects)
+            standing = standing and f"{standing} and (not {among(renewed.intersection(projects))} or {kept})"
+            return old.parquet.write(db, name, " union all ".join(filter(None, [standing, new])))
+
+        return in_parts(old, renewed, staged.sizes(), write)
 
 
-def with_latest(
-    db: Connection, name: str, staged: Holdings, old: Holdings, renewed: Collection[str], kept: str
-) -> list[str]:
-    """The staged rows take the place of the `renewed` projects' own, but for those that meet the condition `kept`."""
-    renewed = set(renewed)
-
-    def write(projects: list[str]) -> str:
-        standing, new = old.rows_of(projects), staged.rows_of(projects)
-        standing = standing and f"{standing} and (not {among(renewed.intersection(projects))} or {kept})"
-        return old.parquet.write(db, name, " union all ".join(filter(None, [standing, new])))
-
-    return in_parts(old, renewed, staged.sizes(), write)
+def renew(renewal: Renewal) -> Files:
+    """In a process of its own."""
+    with scratch(renewal.run.staging, threads=1) as db:
+        return renewal.files(db)
 
 
 def with_events(store: Connection, parquet: ParquetFiles, files: Sequence[str]) -> list[str]:

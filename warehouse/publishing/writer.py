@@ -12,26 +12,24 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from warehouse import tables
-from warehouse.engine import Connection, connect
 from warehouse.errors import WarehouseError
 from warehouse.publishing.compaction import MOST_SMALL_FILES, merged, trimmed
 from warehouse.publishing.files import ParquetFiles
 from warehouse.publishing.inbox import INBOX, Letter, read_letters, take_in
 from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.manifest import MANIFEST, Manifest, check_files, read_manifest, write_manifest
-from warehouse.publishing.parts import Holdings
 from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
-from warehouse.publishing.renewal import with_events, with_history, with_latest
+from warehouse.publishing.renewal import Renewal, Run, ShareOut, renew, scratch, with_events
 from warehouse.publishing.reports import refresh_reports
 from warehouse.publishing.upgrade import upgraded
 from warehouse.store.database import Store
 from warehouse.store.migrations import FORMAT
 from warehouse.tables.definition import Keeps, Table
 from warehouse.tables.events import EVENTS
-from warehouse.tables.releases import KEPT_WHEN_RETIRED, RELEASE_STAGES
 from warehouse.tables.runs import PROJECT_RUNS
 
 STAGING = "srgm-staging"  # it is deleted whole, so its name must be no folder of the user's
+STAGED_GROUP_ROWS = 10_000  # about a part, so that writing one skips the rest of its batch
 
 
 class Writer:
@@ -52,33 +50,49 @@ class Writer:
         for name, rows in results.items():
             if rows.num_rows:
                 (self._staging / name).mkdir(parents=True, exist_ok=True)
-                pq.write_table(rows, self._staging / name / f"{uuid.uuid4().hex}.parquet", compression="zstd")
+                pq.write_table(
+                    rows,
+                    self._staging / name / f"{uuid.uuid4().hex}.parquet",
+                    row_group_size=STAGED_GROUP_ROWS,
+                    use_dictionary=[field.name for field in rows.schema if field.type == pa.string()],
+                    compression="zstd",
+                    write_statistics=["project"],
+                )
 
     def take_in_inbox(self) -> None:
         """Store the rows that wait in the inbox, for the next `publish`."""
         self._taken_in = read_letters(self.folder)
         take_in(self.store, self._taken_in)
 
-    def publish(self, renewed: Collection[str] = (), ran: Collection[str] = (), *, backfill: bool = False) -> None:
+    def publish(
+        self,
+        renewed: Collection[str] = (),
+        ran: Collection[str] = (),
+        *,
+        backfill: bool = False,
+        share_out: ShareOut | None = None,
+    ) -> None:
         """Commit the staged rows, and each table of the event store that has changed.
 
         Staged rows take the place of the latest results of the `renewed` projects, and of the latest outcome of
         those that `ran`. A retired release that was not fitted again keeps its own. A backfill's rows join the history
-        only.
+        only. `share_out` lets other processes of this machine write the tables.
         """
         files, revisions = dict(self.manifest.tables), self.store.revisions()
-        with self._scratch() as db:
-            stages = self._staged_files(RELEASE_STAGES)
-            source = self._parquet.scan(stages) if stages else f"({RELEASE_STAGES.no_rows})"
-            db.execute(f"create table kept as select project, release from {source} where results_kept")
+        run = Run(self._parquet, self._staging, self.manifest.tables, backfill)
+        renewals = [
+            Renewal(run, table, () if backfill else ran if table is PROJECT_RUNS else renewed)
+            for table in tables.PUBLISHED
+            if table.keeps is not Keeps.STATE
+        ]
+        with scratch(self._staging) as db:
+            results = share_out(renew, renewals) if share_out else (each.files(db) for each in renewals)
+            migrated = revisions.get(FORMAT) != self.manifest.revisions.get(FORMAT)
             for table in tables.PUBLISHED:
-                if table.keeps is not Keeps.STATE:
-                    projects = ran if table is PROJECT_RUNS else renewed
-                    files |= self._with_staged_rows(db, table, () if backfill else projects, backfill)
-                elif revisions.get(table.name) != self.manifest.revisions.get(table.name):
-                    files[table.name] = self._copied(
-                        table, revisions.get(FORMAT) != self.manifest.revisions.get(FORMAT)
-                    )
+                if table.keeps is Keeps.STATE and revisions.get(table.name) != self.manifest.revisions.get(table.name):
+                    files[table.name] = self._copied(table, migrated)
+            for changed in results:
+                files |= changed
             for name, table in tables.FILED.items():
                 files[name] = files.get(name) or [self._parquet.write(db, name, table.no_rows)]
         self._commit(files, revisions)
@@ -86,7 +100,7 @@ class Writer:
     def compact(self, oldest: date | None = None, most_small: int = MOST_SMALL_FILES) -> None:
         """Merge each history's small files once they are many, and drop the rows of runs dated before `oldest`."""
         files = dict(self.manifest.tables)
-        with self._scratch() as db:
+        with scratch(self._staging) as db:
             for name in (table.name for table in tables.PUBLISHED if table.keeps is Keeps.HISTORY):
                 if oldest:
                     files[name] = trimmed(db, self._parquet, name, files[name], oldest)
@@ -94,34 +108,11 @@ class Writer:
         if files != self.manifest.tables:
             self._commit(files, self.manifest.revisions)
 
-    def _scratch(self) -> Connection:
-        self._staging.mkdir(parents=True, exist_ok=True)
-        return connect(memory_limit="400MB", threads="2", temp_directory=str(self._staging / "spill"))
-
-    def _staged_files(self, table: Table) -> list[str]:
-        return sorted(map(str, (self._staging / table.name).glob("*.parquet")))
-
     def _copied(self, table: Table, migrated: bool) -> list[str]:
         with self.store.transaction() as stored:
             if table is EVENTS:
                 return with_events(stored, self._parquet, [] if migrated else self.manifest.tables.get(table.name, []))
             return [self._parquet.write(stored, table.name, table.conformed(table.name))]
-
-    def _with_staged_rows(
-        self, db: Connection, table: Table, renewed: Collection[str], backfill: bool
-    ) -> dict[str, list[str]]:
-        """The file lists that change, of a result table and its `latest_` twin."""
-        staged, before = Holdings.of(db, self._parquet, self._staged_files(table)), self.manifest.tables
-        if not staged.by_file and not renewed:
-            return {}
-        latest = f"latest_{table.name}" if table.keeps is Keeps.HISTORY else table.name
-        old, files = Holdings.of(db, self._parquet, before.get(latest, [])), {}
-        if table.keeps is Keeps.HISTORY:
-            files[table.name] = with_history(db, table, staged, old, before.get(table.name, []), backfill)
-        if renewed:
-            kept = "(project, release) in (from kept)" if table.name in KEPT_WHEN_RETIRED else "false"
-            files[latest] = with_latest(db, latest, staged, old, renewed, kept)
-        return files
 
     def _commit(self, files: dict[str, list[str]], revisions: dict[str, str]) -> None:
         after = self.manifest.followed_by(files, revisions)

@@ -143,8 +143,8 @@ def _still_valid(stored: Issues, fresh: Mapping[str, Issues], settings: SourceSe
 def _under_another_id(stored: Issues, again: Issues) -> np.typing.NDArray[np.bool_]:
     """A newer reader may take the same file's ids from another column. A row with none may have adopted one."""
     may_adopt = bool(pc.starts_with(again.ids, UNNAMED).true_count)
-    own = np.asarray(pc.starts_with(stored.ids, UNNAMED)) | (not may_adopt)
-    return np.asarray(own & ~np.asarray(pc.is_in(stored.ids, again.ids)))
+    own = np.asarray(pc.starts_with(stored.ids, UNNAMED), bool) | (not may_adopt)
+    return np.asarray(own & ~np.asarray(pc.is_in(stored.ids, again.ids)), bool)
 
 
 def _also_in(stored: Issues, other: Issues) -> np.typing.NDArray[np.bool_]:

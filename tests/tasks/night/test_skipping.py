@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from tasks.night import batches, freshness
+from tasks.night import batches, freshness, publishing
 from tests.release_cases import LAST_DAY, product, write_product
 from tests.samples import FEW_MODELS, write_log, write_tracker
 from tests.support import query, quick_night, write_portfolio
@@ -66,6 +66,7 @@ def test_skipping_changes_no_table(tmp_path, monkeypatch, seed):
     for module, name in ((freshness, "program_digest"), (batches, "program_digest"), (ingest, "_program")):
         monkeypatch.setattr(module, name, lambda: "another program")
     monkeypatch.setattr(file_ingest, "MOST_BYTES", 0)  # and each history comes back from the store
+    monkeypatch.setattr(publishing, "SHARED_FROM", 0)
     outcomes, _ = quick_night(whole, LAST_DAY + timedelta(days=1))
     assert len({outcome.results_run_id for outcome in outcomes.values()}) == 1, "nothing was skipped"
     skipping, doing_all = contents(config), contents(whole)

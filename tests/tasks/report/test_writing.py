@@ -89,8 +89,7 @@ def test_batches_and_workers_give_the_same_pages_even_if_a_worker_dies(store, re
                 return lost
             return super().submit(function, *pickle.loads(pickle.dumps(arguments)))
 
-    for module in (reading, writing):
-        monkeypatch.setattr(module, "LARGEST_BATCH", 3)
+    monkeypatch.setattr(reading, "LARGEST_BATCH", 3)
     shutil.rmtree(store / "report")
     write_report(store, workers := Distant())
     assert workers.jobs == 4
