@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 import srgm_lib
 from benchmarks.release import tracker
 from srgm_lib import compare
-from tasks.analysis.fits import fit_models, fit_tables, model_names
+from tasks.analysis.fits import fit_models, fit_tables, model_names, trends
 from tasks.settings.analysis import FitSettings
 
 PYSRAT = {
@@ -146,7 +146,8 @@ def nightly_cost() -> None:
 
     def tables(times: np.ndarray, days: float) -> int:
         series, settings = tracker(times, days), FitSettings()
-        return len(fit_tables(series, compare(fit_models(series, settings, model_names(series, settings))), settings))
+        comparison = compare(fit_models(series, settings, model_names(series, settings)))
+        return len(fit_tables(series, comparison, trends(series, settings)))
 
     print(f"\n{'500 failures, all tables':24}{'ms':>12}")
     random = np.random.default_rng(0)

@@ -1,8 +1,9 @@
 """A model with its parameters: one curve, or many at once."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,19 +23,19 @@ class _Formulas:
 
     def mean_value(self, t: ArrayLike) -> Floats:
         """m(t): the failures expected by time t."""
-        return _value(CURVES[self.model], self._values(), t)
+        return _value(CURVES[self.model], self._values, t)
 
     def intensity(self, t: ArrayLike) -> Floats:
         """λ(t): the failures expected per unit of time at t."""
-        return _slope(CURVES[self.model], self._values(), t)
+        return _slope(CURVES[self.model], self._values, t)
 
     def effort(self, t: ArrayLike) -> Floats:
         """W(t): a test-effort model's cumulative effort. The logistic W(0) is above 0."""
-        return _value(self._effort_curve(), self._values()[2:], t)
+        return _value(self._effort_curve(), self._values[2:], t)
 
     def effort_rate(self, t: ArrayLike) -> Floats:
         """W′(t): a test-effort model's effort per unit of time."""
-        return _slope(self._effort_curve(), self._values()[2:], t)
+        return _slope(self._effort_curve(), self._values[2:], t)
 
     @property
     def has_effort(self) -> bool:
@@ -46,6 +47,7 @@ class _Formulas:
         """Whether the model holds a finite number of faults."""
         return CURVES[self.model].finite
 
+    @cached_property
     def _values(self) -> Values:
         return tuple(self.parameters[name] for name in CURVES[self.model].parameters)
 
@@ -70,7 +72,7 @@ class Curve(_Formulas):
     @property
     def total_faults(self) -> float:
         """The faults present at the start. Infinite for a model with no such number."""
-        return float(self._values()[0]) if self.finite else math.inf
+        return float(self._values[0]) if self.finite else math.inf
 
     def mtbf(self, t: ArrayLike) -> Floats:
         """The mean time between failures at t: 1 / λ(t)."""
@@ -81,7 +83,7 @@ class Curve(_Formulas):
         """The rate at which each remaining fault is found: λ(t) / (a - m(t)). Only finite models have one."""
         if not self.finite:
             raise ValueError(f"{self.model} has no finite number of faults, and so no detection rate per fault")
-        model, (_, *rest), times = CURVES[self.model], self._values(), _times(t)
+        model, (_, *rest), times = CURVES[self.model], self._values, _times(t)
         with np.errstate(all="ignore"):
             if model.effort:
                 return self.parameters["r"] * self.effort_rate(t)
@@ -101,7 +103,7 @@ class Draws(_Formulas):
     parameters: Mapping[str, Floats]
 
     def __len__(self) -> int:
-        return len(self._values()[0])
+        return len(self._values[0])
 
 
 def curve(model: str, /, **parameters: float) -> Curve:
@@ -127,6 +129,17 @@ def curve(model: str, /, **parameters: float) -> Curve:
     return Curve(model, complete)
 
 
+@np.errstate(all="ignore")
+def mean_values(curves: Sequence[Curve], t: Floats) -> Floats:
+    """m(t) of each curve, at its own row of times."""
+    values = _times(t, 0.0)
+    for each, row in zip(curves, values, strict=True):
+        model = CURVES[each.model]
+        scale, rest = model.split(each._values)
+        np.multiply(scale, model.shape(row, *rest), out=row)
+    return values
+
+
 def named(model: Model, values: Values) -> dict[str, Any]:
     """The parameters by name, with those that the model holds fixed or derives."""
     parameters = dict(zip(model.parameters, values, strict=True), **model.held)
@@ -140,15 +153,15 @@ def _times(t: ArrayLike, earliest: float = _EARLIEST) -> Floats:
     return times
 
 
+@np.errstate(all="ignore")
 def _value(model: Model, values: Values, t: ArrayLike) -> Floats:
     scale, rest = model.split(values)
-    with np.errstate(all="ignore"):
-        result: Floats = scale * model.shape(_times(t, 0.0), *rest)
+    result: Floats = scale * model.shape(_times(t, 0.0), *rest)
     return result
 
 
+@np.errstate(all="ignore")
 def _slope(model: Model, values: Values, t: ArrayLike) -> Floats:
     scale, rest = model.split(values)
-    with np.errstate(all="ignore"):
-        result: Floats = np.exp(np.log(scale) + model.log_slope(_times(t), *rest))
+    result: Floats = np.exp(np.log(scale) + model.log_slope(_times(t), *rest))
     return result

@@ -30,7 +30,7 @@ class Count:
     def __init__(self, _means: Floats, _chances: Floats, _excess: Floats | float) -> None:
         """The futures are on the last axis of the means, from low to high. Within one, variance = mean (1 + excess)."""
         self._means, self._chances = _means, _chances
-        self._excess: Floats = np.broadcast_to(np.maximum(_excess, LEAST_EXCESS), _means.shape[:-1])
+        self._excess: Floats = np.asarray(np.maximum(_excess, LEAST_EXCESS))
 
     @classmethod
     def of(cls, mean: ArrayLike, variance: ArrayLike) -> Self:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from srgm_lib.data import Floats
@@ -30,12 +31,13 @@ class Rates:
     def at(self, distance: Floats) -> Floats:
         """`distance` has two axes: a row for each course, or one row for all."""
         place, beyond = self._locate(distance)
-        return np.asarray(self.values[place] + self._slopes[place] * beyond)
+        return np.asarray(self.values.take(place) + self._slopes.take(place) * beyond)
 
     def until(self, distance: Floats) -> Floats:
         """The failures that each course brings from 0 on. `distance` is as for `at`."""
         place, beyond = self._locate(distance)
-        return np.asarray(self._totals[place] + beyond * (self.values[place] + self._slopes[place] * beyond / 2))
+        rate = self.values.take(place) + self._slopes.take(place) * (beyond / 2)  # its mean since that distance
+        return np.asarray(self._totals.take(place) + beyond * rate)
 
     def last_above(self, rate: Floats) -> Floats:
         """The distance from which each course (rows) stays at or below each rate (columns). Infinity for never."""
@@ -46,9 +48,10 @@ class Rates:
             crossing = self.distances[last] + (self.values[place] - rate) / np.abs(self._slopes[place])
         return np.where(above.any(axis=2), crossing, 0)
 
-    def _locate(self, distance: Floats) -> tuple[tuple[np.ndarray, np.ndarray], Floats]:
+    def _locate(self, distance: Floats) -> tuple[NDArray[np.intp], Floats]:
+        """The place in the flattened rows of the last distance passed, and how far beyond it this one is."""
         column = self.distances.searchsorted(distance, side="right") - 1
-        return (np.arange(len(self.values))[:, None], column), distance - self.distances[column]
+        return np.arange(0, self.values.size, len(self.distances))[:, None] + column, distance - self.distances[column]
 
     @cached_property
     def _slopes(self) -> Floats:

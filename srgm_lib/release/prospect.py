@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from srgm_lib.curves import Curve
+from srgm_lib.curves import Curve, mean_values
 from srgm_lib.data import Floats
 from srgm_lib.release.policy import ReleasePolicy
 
@@ -63,8 +63,7 @@ class OnTrust(Prospect):
 
     def found(self, t: Floats) -> Floats:
         """m(t), kept finite and rising where an exponential curve overflows."""
-        found = np.array([curve.mean_value(times) for curve, times in zip(self._curves, t, strict=True)])
-        return np.asarray(np.fmin(found, COUNTLESS * (1 + t / self.end)))
+        return np.asarray(np.fmin(mean_values(self._curves, t), COUNTLESS * (1 + t / self.end)))
 
     def mission_failures(self, t: Floats) -> Floats:
         assert self.policy.mission_time is not None

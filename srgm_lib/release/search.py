@@ -80,12 +80,13 @@ class Search:
         return np.where(best < prospect.end * (1 - 1e-9), best, np.inf)
 
     def _at(self, index: NDArray[np.intp]) -> Floats:
-        return np.take_along_axis(self.grid, np.clip(index, 0, self.grid.shape[1] - 1), axis=1)
+        rows, points = self.grid.shape
+        return np.asarray(self.grid[np.arange(rows)[:, None], np.minimum(np.maximum(index, 0), points - 1)])
 
     def _zoom(self, low: Floats, high: Floats, choose: Callable[[Floats], NDArray[np.intp]], *, after: int) -> Floats:
         """Narrow each bracket to the point that `choose` picks, the one before it, and `after` points beyond."""
         chosen, shares, last = high, self.shares, len(self.shares) - 1
-        for _ in range(self.zooms):
+        for _ in range(self.zooms if (low != high).any() else 0):
             width = high - low
             best = np.minimum(choose((low[..., None] + width[..., None] * shares).reshape(len(low), -1)), last)
             places = (np.maximum(best - 1, 0), best, np.minimum(best + after, last))

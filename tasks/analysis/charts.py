@@ -1,13 +1,16 @@
 """Control charts, as rows and as the evidence that alerts rest on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from srgm_lib import Comparison, FailureCounts, Fit
 from srgm_lib.charts import mean_value_chart, rate_chart
-from srgm_lib.charts.chart import LEAST_SENSITIVITY
+from srgm_lib.charts.chart import LEAST_SENSITIVITY, Flags, Integers
 from srgm_lib.charts.rise import rise_chart
 from srgm_lib.charts.subset import subset_chart
 from tasks.analysis.episodes import gather_evidence
@@ -28,8 +31,7 @@ def chart_tables(
     charts = draw_charts(series, comparison, settings)
     tables = {RECENT_WEEKS.name: weeks} if (weeks := recent_weeks(series, settings)) else {}
     if charts:
-        points, breaches = zip(*map(_stored, charts), strict=True)
-        tables |= {CHART_POINTS.name: pa.concat_tables(points), BREACHES.name: pa.concat_tables(breaches)}
+        tables |= _stored(series, charts)
     return tables, gather_evidence(series, charts)
 
 
@@ -79,34 +81,45 @@ def _charted_fits(comparison: Comparison, settings: ChartSettings) -> list[Fit]:
     return [each for each in comparison.fits.values() if each.model in settings.chart_models and each.curve]
 
 
-def _stored(drawn: Drawn) -> tuple[pa.Table, pa.Table]:
-    """Its rows of `chart_points` and of `breaches`."""
-    chart, points = drawn.chart, _rows(drawn)
-    outside = chart.surges | chart.lulls
-    meanings = pa.array(["lull", TOO_FAST[drawn.name]]).take(chart.surges[outside].astype(int))
-    batches = pa.array(drawn.batches[outside])
-    breaches = points.filter(outside).append_column("meaning", meanings).append_column("batch", batches)
-    if drawn.name in ("rise", "severe"):  # a row for every day of these too would double what a night writes
-        points = points.filter(outside | (chart.points % WEEK == 0) | (chart.points == chart.points[-1]))
-    return points, breaches
+def _stored(series: Series, charts: Sequence[Drawn]) -> dict[str, pa.Table]:
+    """The charts are joined first, since a table costs much the same for any number of rows."""
 
+    def joined(name: str) -> NDArray[Any]:
+        return np.concatenate([attrgetter(name)(each) for each in charts])
 
-def _rows(drawn: Drawn) -> pa.Table:
-    chart, origin = drawn.chart, drawn.series.origin
-    outside, above = chart.surges | chart.lulls, chart.values > chart.ucl
-    return CHART_POINTS.from_columns(
-        len(chart),
-        chart=drawn.name,
-        model=drawn.model,
-        point=chart.points,
-        time=chart.ends,
-        date=origin and np.datetime64(origin.date()) + drawn.days,
-        span=chart.ends - chart.starts,
-        complete=chart.complete,
-        failures=chart.failures,
-        value=chart.values,
-        lcl=chart.lcl,
-        cl=chart.cl,
-        ucl=chart.ucl,
-        side=pa.array([None, "below_lcl", "above_ucl"]).take(outside * (1 + above)),
+    owners = np.repeat(np.arange(len(charts)), [len(each.chart) for each in charts])
+    values, ends, ucl, surges = map(joined, ("chart.values", "chart.ends", "chart.ucl", "chart.surges"))
+    outside = surges | joined("chart.lulls")
+    points = CHART_POINTS.from_columns(
+        len(owners),
+        chart=_texts([each.name for each in charts], owners),
+        model=_texts([each.model for each in charts], owners),
+        point=joined("chart.points"),
+        time=ends,
+        date=series.origin and np.datetime64(series.origin.date()) + joined("days"),
+        span=ends - joined("chart.starts"),
+        complete=joined("chart.complete"),
+        failures=joined("chart.failures"),
+        value=values,
+        lcl=joined("chart.lcl"),
+        cl=joined("chart.cl"),
+        ucl=ucl,
+        side=_texts([None, "below_lcl", "above_ucl"], outside * (1 + (values > ucl))),
     )
+    meanings = _texts(["lull", *(TOO_FAST[each.name] for each in charts)], (surges * (1 + owners))[outside])
+    breaches = points.filter(outside).append_column("meaning", meanings)
+    return {
+        CHART_POINTS.name: points.filter(outside | np.concatenate([_always_stored(each) for each in charts])),
+        BREACHES.name: breaches.append_column("batch", pa.array(joined("batches")[outside])),
+    }
+
+
+def _texts(choices: Sequence[str | None], chosen: Integers) -> pa.Array:
+    return pa.array(choices, pa.string()).take(chosen)
+
+
+def _always_stored(drawn: Drawn) -> Flags:
+    points = drawn.chart.points
+    if drawn.name in ("rise", "severe"):  # a row for every day of these too would double what a night writes
+        return np.asarray((points % WEEK == 0) | (points == points[-1]))
+    return np.ones(len(points), bool)

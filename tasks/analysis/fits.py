@@ -40,13 +40,12 @@ def _recent_days(data: FailureData) -> float:
     return max(RECENT_DAYS, data.end - float(ends[before])) if data.failures > RECENT_FAILURES else math.inf
 
 
-def fit_tables(series: Series, comparison: Comparison, settings: FitSettings | None = None) -> dict[str, pa.Table]:
+def fit_tables(series: Series, comparison: Comparison, tests: TrendTests) -> dict[str, pa.Table]:
     parameters = [
         finite({"model": each.model, "parameter": name, **interval._asdict()})
         for each in comparison.fits.values()
         for name, interval in each.intervals.items()
     ]
-    tests = trends(series, settings or FitSettings())
     return {
         TREND_TESTS.name: TREND_TESTS.from_rows([vars(test) for test in tests.values()]),
         TREND_POINTS.name: _trend_points(series),
@@ -70,4 +69,4 @@ def _trend_points(series: Series) -> pa.Table:
 
 def finite(row: Mapping[str, Any]) -> dict[str, Any]:
     """Infinity is stored as null, which JSON and spreadsheets can hold."""
-    return {name: None if value in (math.inf, -math.inf) else value for name, value in row.items()}
+    return {name: None if isinstance(value, float) and math.isinf(value) else value for name, value in row.items()}

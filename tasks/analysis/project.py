@@ -11,7 +11,7 @@ from tasks.analysis.backlog import backlog_tables
 from tasks.analysis.charts import chart_tables
 from tasks.analysis.earlier import NOTHING_EARLIER, Earlier
 from tasks.analysis.evidence import Evidence
-from tasks.analysis.fits import fit_models, fit_tables, model_names
+from tasks.analysis.fits import fit_models, fit_tables, model_names, trends
 from tasks.analysis.forecasts import forecast_series
 from tasks.analysis.ledger import Closings
 from tasks.analysis.logs import log_tables
@@ -51,12 +51,13 @@ def analyse(
         comparison = compare(fitted[index] if fitted else fit_models(series, settings, model_names(series, settings)))
         charts, found = chart_tables(series, comparison, settings)
         evidence.append(found)
-        tables = _series_tables(series) | fit_tables(series, comparison, settings) | charts
+        tests = trends(series, settings)
+        tables = _series_tables(series) | fit_tables(series, comparison, tests) | charts
         tables |= log_tables(series, comparison, settings)
         if not series.retired:
             if made := forecast_series(series, settings):
                 forecasts[series.release] = made
-            tables |= outlook_tables(series, comparison, settings, made)
+            tables |= outlook_tables(series, comparison, settings, made, tests)
         for name, rows in tables.items():
             parts[name].append(with_values(rows, release=series.release))
     if settings.release and settings.release.asks_for_advice:

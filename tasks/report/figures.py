@@ -41,7 +41,7 @@ def rounded(values: ArrayLike, digits: int = 4) -> list[float]:
     with np.errstate(all="ignore"):
         places = digits - 1 - np.floor(np.log10(np.abs(numbers)))
         scale = 10.0 ** np.minimum(np.abs(places), 300)
-        short = np.where(places < 0, np.round(numbers / scale) * scale, np.round(numbers * scale) / scale)
+        short = np.where(places < 0, np.rint(numbers / scale) * scale, np.rint(numbers * scale) / scale)
     listed: list[float] = short.tolist()
     return listed
 

@@ -1,6 +1,7 @@
 """Templates, and data that is safe inside a page."""
 
 import re
+from collections.abc import MutableMapping
 from functools import cache
 from typing import Any
 
@@ -30,15 +31,22 @@ def with_code(message: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
+class _Environment(jinja2.Environment):
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """Jinja's own ChainMap is slow to copy, and every include and import copies it."""
+        return {**self.globals, **(d or {})}
+
+
 @cache
 def _environment() -> jinja2.Environment:
-    environment = jinja2.Environment(
+    environment = _Environment(
         loader=jinja2.PackageLoader("tasks.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        cache_size=-1,  # keep all of the few templates
     )
     environment.filters |= {each.__name__: each for each in _WORDING} | {
         "script_json": script_json,

@@ -100,7 +100,7 @@ class Table(Generic[Row]):
 
     @cached_property
     def schema(self) -> pa.Schema:
-        return pa.schema((column.name, _ARROW_TYPES[column.type]) for column in self.columns)
+        return pa.schema(self._types)
 
     @property
     def no_rows(self) -> str:
@@ -114,16 +114,27 @@ class Table(Generic[Row]):
         return f"select {names} from ({self.no_rows} union all by name select * from {source})"
 
     def from_rows(self, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
-        """A column that a row leaves out is null."""
-        names = {name for row in rows for name in row}
-        return self.from_columns(len(rows), **{name: [row.get(name) for row in rows] for name in names})
+        """NaN becomes null, as does a column that a row leaves out."""
+        self._check_names(set().union(*rows))
+        return pa.Table.from_struct_array(pa.array([*map(dict, rows)], self._row_type, from_pandas=True))
 
     def from_columns(self, length: int, /, **columns: Any) -> pa.Table:
         """Each column is an array, a list, or one value for every row. NaN becomes null, as does a column left out."""
-        if unknown := columns.keys() - set(self.schema.names):
-            raise KeyError(f"{self.name} has no column {sorted(unknown)}")
-        arrays = [_array(columns.get(field.name), field.type, length) for field in self.schema]
+        self._check_names(set(columns))
+        arrays = [_array(columns.get(name), arrow_type, length) for name, arrow_type in self._types.items()]
         return pa.Table.from_arrays(arrays, schema=self.schema)
+
+    def _check_names(self, names: set[str]) -> None:
+        if unknown := names.difference(self._types):
+            raise KeyError(f"{self.name} has no column {sorted(unknown)}")
+
+    @cached_property
+    def _types(self) -> dict[str, pa.DataType]:
+        return {column.name: _ARROW_TYPES[column.type] for column in self.columns}
+
+    @cached_property
+    def _row_type(self) -> pa.DataType:
+        return pa.struct(self._types)
 
 
 def _array(values: Any, arrow_type: pa.DataType, length: int) -> pa.Array:

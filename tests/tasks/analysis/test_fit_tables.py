@@ -7,7 +7,7 @@ from pytest import approx
 
 from srgm_lib import MODEL_NAMES, FailureTimes, compare, curve
 from srgm_lib.models import MODELS
-from tasks.analysis.fits import fit_models, fit_tables, model_names
+from tasks.analysis.fits import fit_models, fit_tables, model_names, trends
 from tasks.analysis.series import Series
 from tasks.settings.analysis import FitSettings
 from tests.failure_data import HAYAKAWA, MUSA_T1, counts_of
@@ -16,7 +16,8 @@ from tests.failure_data import HAYAKAWA, MUSA_T1, counts_of
 def tables_of(series, **keys):
     settings = FitSettings(**keys)
     comparison = compare(fit_models(series, settings, model_names(series, settings)))
-    return {name: table.to_pylist() for name, table in fit_tables(series, comparison, settings).items()}
+    tables = fit_tables(series, comparison, trends(series, settings))
+    return {name: table.to_pylist() for name, table in tables.items()}
 
 
 def by(key, rows):
