@@ -67,7 +67,8 @@ def test_a_tracker_with_a_surge(visit, report, stored):
 
 def test_musas_log_shows_the_papers_curves_and_release_advice(visit, report, stored):
     page = visit(report / "projects" / "musa.html")
-    assert drawn_figures(page) == ["gaps-musa_okumoto", *USUAL[:2], "release-cost", "release-reliability", *USUAL[2:]]
+    advised, record = ["release-cost", "release-reliability"], ["u-plot", "y-plot"]
+    assert drawn_figures(page) == ["gaps-musa_okumoto", *USUAL[:2], *advised, *USUAL[2:], *record]
     theta, lambda0 = 0.0238144, 40.0117
 
     def mean_value(t):
