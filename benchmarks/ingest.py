@@ -31,7 +31,7 @@ HEADER = (
     "Created,Updated,Resolved,Affects Version/s,Affects Version/s,Component/s,Labels,Labels,Votes,Description"
 )
 READ_COLUMNS = (
-    '"Issue key", "Issue Type", Status, "Project key", Priority, Resolution, Created, Updated, '
+    '"Issue key", "Issue id", "Issue Type", Status, "Project key", Priority, Resolution, Created, Updated, Resolved, '
     '"Affects Version/s", "Affects Version/s_1", "Component/s", Labels, Labels_1'
 )
 

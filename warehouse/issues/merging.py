@@ -13,7 +13,7 @@ from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.words import counted, tidy
 from warehouse.exports.issues import DERIVED, Issues
 from warehouse.issue_fields import ISSUE_FIELDS, Merge
-from warehouse.issues.moves import Codes, Rows, ticks_of, under_newest_ids, without_transferred
+from warehouse.issues.moves import Codes, Rows, all_distinct, ticks_of, under_newest_ids, without_transferred
 from warehouse.issues.twins import doubt_renamed, doubt_unnamed, named_by_time
 
 
@@ -41,9 +41,9 @@ def reopened(issues: Issues) -> Issues:
 
 
 def _by_id(rows: Issues) -> Merged:
-    ids = np.array(rows.ids.dictionary_encode().indices)
-    if ids.max(initial=-1) + 1 == len(rows):
+    if all_distinct(rows.ids):
         return Merged(rows)
+    ids = np.array(rows.ids.dictionary_encode().indices)
     release_memory(len(rows))
     ticks = ticks_of(rows)
     moments, repositories = _moments(rows, ids, ticks)

@@ -11,6 +11,7 @@ from warehouse.coded import Coded
 from warehouse.exports.fields.instants import MISSING, SECOND
 from warehouse.exports.fields.trackers import MOVED
 from warehouse.exports.issues import Issues
+from warehouse.threads import MANY_ROWS
 
 Rows = NDArray[np.intp]
 Codes = NDArray[np.int32]
@@ -24,12 +25,9 @@ def under_newest_ids(rows: Issues) -> Issues:
     """Every row of one issue takes the id and repository of its newest. `rows` are in the order read."""
     repositories = _repositories(rows)
     several_repositories = repositories.max(initial=0) > 1
-    if not several_repositories and rows.particulars["stable_id"].null_count == len(rows):
+    if not several_repositories and all_distinct(rows.particulars["stable_id"].drop_null()):
         return rows
-    stable = codes_of(rows.particulars["stable_id"])
-    if not several_repositories and stable.max() + 1 == (stable >= 0).sum():
-        return rows
-    ids = codes_of(rows.ids)
+    stable, ids = codes_of(rows.particulars["stable_id"]), codes_of(rows.ids)
     if not several_repositories and _one_id_each(stable, ids):
         return rows
     one, other = np.concatenate([_neighbours(rows, stable), _same_number(rows, ids, stable, repositories)], axis=1)
@@ -68,6 +66,20 @@ def without_transferred(issues: Issues) -> Issues:
 def codes_of(texts: pa.Array) -> Codes:
     """Equal texts get equal numbers, from 0. A null gets -1."""
     return np.asarray(texts.dictionary_encode().indices.fill_null(-1))
+
+
+def all_distinct(texts: pa.Array) -> bool:
+    """Of texts with no null. Ids mostly differ in their last eight bytes, and sorting those is far quicker."""
+    if len(texts) >= MANY_ROWS:
+        _, offsets, data = texts.buffers()
+        bounds = np.frombuffer(offsets, np.int32, len(texts) + 1, texts.offset * 4)
+        padded = np.concatenate([np.zeros(8, np.uint8), np.frombuffer(data, np.uint8)])
+        ending_at = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))  # the eight bytes before each position
+        foreign_bits = 8 * np.maximum(8 - np.diff(bounds), 0).astype(np.uint8)  # before a shorter text
+        endings = np.sort(ending_at[bounds[1:]] >> foreign_bits)
+        if (endings[1:] != endings[:-1]).all():
+            return True
+    return len(texts.unique()) == len(texts)
 
 
 def ticks_of(rows: Issues) -> NDArray[np.int64]:

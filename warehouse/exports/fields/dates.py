@@ -3,10 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from warehouse.coded import Coded
 from warehouse.exports.fields.cells import ITEM_BREAK, Cells
@@ -17,6 +19,7 @@ from warehouse.exports.fields.instants import DAY, HOUR, MISSING, SECOND, Instan
 from warehouse.exports.fields.vocabulary import NO_VALUE, TIME_FIELDS
 from warehouse.exports.fields.words import counted, fold, quoted
 from warehouse.settings import SourceSettings
+from warehouse.threads import begin
 
 _FIRST_TIME = rf"(?P<time>(?:[^{ITEM_BREAK}\d]*\d){{3}}[^{ITEM_BREAK}]*)"  # three digits: not Yes, 1 or Pending
 
@@ -32,16 +35,25 @@ class Dates:
     others: Mapping[str, Instants]  # by field, for those of the TIME_FIELDS that the file has
 
 
+@dataclass(frozen=True)
+class _OtherColumn:
+    filled: NDArray[np.bool_]  # the rows that hold something like a time
+    column: DateColumn | None  # of those rows, if there are any
+
+
 def read_dates(cells: Cells, settings: SourceSettings) -> Dates:
-    zone = ZoneInfo(settings.timezone)
+    zone, rows = ZoneInfo(settings.timezone), len(cells.numbers)
     fields = [field for field in ("created", "updated") if field in cells.columns]
-    columns = [read_column(cells, field, cells.columns[field], settings, zone) for field in fields]
+    reads = [begin(rows, partial(read_column, cells, field, cells.columns[field], settings, zone)) for field in fields]
+    other_fields = [field for field in TIME_FIELDS if field in cells.columns]
+    other_reads = {field: begin(rows, partial(_read_other, cells, field, settings, zone)) for field in other_fields}
+    columns = [read() for read in reads]
     order, warnings = decide_order(columns, cells, settings)
     written = [_checked(column, order, cells, settings) for column in columns]
     created, *updated = (_instants(*pair, zone) for pair in zip(written, columns, strict=True))
     if cells.open_ended:
         _check_last_is_whole(cells, columns[0])
-    others, doubts = _other_times(cells, order, settings, zone)
+    others, doubts = _other_times({field: read() for field, read in other_reads.items()}, cells, order, settings)
     zoned = bool((columns[0].offsets != NO_ZONE).all())
     changed = updated[0] if updated else np.full_like(created, MISSING)
     return Dates(created, changed, written[0], _precision(created, zone), zoned, (*warnings, *doubts), others)
@@ -53,32 +65,38 @@ def _precision(created: Instants, zone: ZoneInfo) -> int:
     return 60 if (created % (HOUR // 4)).any() or (to_wall_clock(created, zone) % DAY).any() else 86400
 
 
+def _read_other(cells: Cells, field: str, settings: SourceSettings, zone: ZoneInfo) -> _OtherColumn:
+    cell = cells.columns[field].fill_null("")
+    if pc.match_substring(cell, ITEM_BREAK).true_count:
+        texts = pc.struct_field(pc.extract_regex(cell, _FIRST_TIME), "time")
+        filled = texts.is_valid()
+    else:  # the same, faster
+        texts, filled = cell, pc.match_substring_regex(cell, _FIRST_TIME)
+    column = read_column(cells, field, texts.filter(filled), settings, zone) if filled.true_count else None
+    return _OtherColumn(np.asarray(filled), column)
+
+
 def _other_times(
-    cells: Cells, order: str, settings: SourceSettings, zone: ZoneInfo
+    read: Mapping[str, _OtherColumn], cells: Cells, order: str, settings: SourceSettings
 ) -> tuple[dict[str, Instants], list[str]]:
     """The count of failures does not depend on these, so a value that is no date is left out and stops nothing."""
     times, warnings = {}, []
-    for field in cells.columns.keys() & TIME_FIELDS:
-        cell = cells.columns[field].fill_null("")
-        if pc.match_substring(cell, ITEM_BREAK).true_count:
-            texts = pc.struct_field(pc.extract_regex(cell, _FIRST_TIME), "time")
-        else:  # the same, faster
-            texts = pc.if_else(pc.match_substring_regex(cell, _FIRST_TIME), cell, None)
-        filled = np.asarray(texts.is_valid())
-        times[field] = np.full(len(cell), MISSING)
-        if filled.any():
-            column = read_column(cells, field, texts.drop_null(), settings, zone)
-            readings = map(column.written, (order,) if settings.date_order else (order, "dmy", "mdy"))
-            written = min(readings, key=lambda each: int((each == MISSING).sum()))
-            times[field][filled] = _instants(written, column, zone)
-        unread = filled & (times[field] == MISSING)
-        if (times[field] == MISSING).all() and pc.match_substring_regex(cell, r"[\pL\d]").true_count:
+    for field, other in read.items():
+        times[field] = np.full(len(other.filled), MISSING)
+        if column := other.column:
+            written = column.written(order)
+            if not settings.date_order and (written == MISSING).any():
+                readings = written, column.written("dmy"), column.written("mdy")
+                written = min(readings, key=lambda each: int((each == MISSING).sum()))
+            times[field][other.filled] = _instants(written, column, ZoneInfo(settings.timezone))
+        missing = times[field] == MISSING
+        if missing.all() and pc.match_substring_regex(cells.columns[field], r"[\pL\d]").true_count:
             del times[field]  # the column holds something else, such as Yes and No
-        elif unread.any():
-            row = int(unread.argmax())
+        elif column and (unread := missing[other.filled]).any():
+            first = int(unread.argmax())
             warnings.append(
                 f"{counted(int(unread.sum()), f'{field} time')} could not be read and stayed unknown, such as "
-                f"{quoted(texts[row].as_py())} in {cells.place(row)}."
+                f"{quoted(column.texts[first].as_py())} in {cells.place(np.flatnonzero(other.filled)[first])}."
             )
     return times, warnings
 

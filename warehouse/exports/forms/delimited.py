@@ -11,18 +11,13 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-
 from warehouse.errors import ExportError
-from warehouse.exports.fields.cells import Cells, check_row_count
+from warehouse.exports.fields.cells import Cells
 from warehouse.exports.fields.evidence import examined
 from warehouse.exports.fields.layout import Layout
 from warehouse.exports.fields.limits import LONGEST_CELL, LONGEST_LINE
 from warehouse.exports.forms.damage import Row, without_swallowed_rows
 from warehouse.exports.forms.grid import find_header, read_grid
-from warehouse.exports.forms.sections import join_items
 from warehouse.settings import Columns
 
 QUICK_FROM = 2**20  # bytes; a larger file is first tried as a perfectly regular one
@@ -39,7 +34,9 @@ def read_delimited(path: Path, encoding: str, chosen: Columns) -> Cells:
         layout = examined(layout, islice(_first_rows(head, separator), above + 1, None), chosen)
         cells, size, open_ended = None, path.stat().st_size, not _ends_a_line(path)
         if size >= QUICK_FROM and encoding.startswith("utf-8") and not above:
-            cells = _regular(path, separator, layout, _has_tall_cells(head, separator, layout))
+            from warehouse.exports.forms.regular_csv import read_regular
+
+            cells = read_regular(path, separator, layout, _has_tall_cells(head, separator, layout))
         if cells:
             cells = replace(cells, open_ended=open_ended)
         else:
@@ -124,52 +121,7 @@ def _has_tall_cells(head: str, separator: str, layout: Layout) -> bool:
     return any("\n" in "".join(row) for row in (rows[:-1] if len(head) == _HEAD else rows))
 
 
-def _regular(path: Path, separator: str, layout: Layout, tall_cells: bool) -> Cells | None:
-    """The cells, many times faster, of a file that has nothing but a header and whole rows. Else None."""
-    from pyarrow import csv as arrow_csv
-
-    names = [str(at) for at in range(len(layout.names))]
-    wanted = sorted({names[at] for positions in layout.positions.values() for at in positions})
-    with suppress(pa.ArrowInvalid), pa.OSFile(str(path)) as file:  # an open file: its name must not imply gzip
-        table = arrow_csv.read_csv(
-            file,
-            arrow_csv.ReadOptions(column_names=names, block_size=4 * 2**20, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())),
-        ).slice(1)
-        check_row_count(table.num_rows)
-        columns = {
-            field: join_items([table[names[at]] for at in positions]).combine_chunks()
-            for field, positions in layout.positions.items()
-        }
-        del table
-        anchors = columns[str(layout.anchor)]
-        starts = pc.utf8_is_digit(pc.utf8_slice_codeunits(anchors, 0, 1))
-        others = anchors.filter(pc.invert(starts))
-        dated = pc.all(pc.match_substring_regex(others, r"^\pL.*\d:\d\d"), min_count=0).as_py()
-        if dated and _quotes_pair(path) and (tall_cells or _lines(path) <= len(anchors) + 1):
-            return Cells(layout, columns, np.arange(2, len(anchors) + 2))
-    return None
-
-
-def _lines(path: Path) -> int:
-    with path.open("rb") as file:
-        return sum(chunk.count(b"\n") for chunk in iter(partial(file.read, 2**20), b"")) + (not _ends_a_line(path))
-
-
 def _ends_a_line(path: Path) -> bool:
     with path.open("rb") as file:
         file.seek(max(path.stat().st_size - 4, 0))
         return file.read().rstrip(b"\0 \x1a").endswith((b"\n", b"\r"))
-
-
-def _quotes_pair(path: Path) -> bool:
-    """Arrow takes an open quote at the end of a file as closed, and one after a space as a letter."""
-    quotes = 0
-    with path.open("rb") as file:
-        if re.search(rb'[,;\t|] +"', file.read(_HEAD).split(b"\n", 1)[0]):
-            return False
-        file.seek(0)
-        while chunk := file.read(2**18):
-            quotes += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord('"')))
-    return quotes % 2 == 0

@@ -1,0 +1,36 @@
+"""Large work on several cores. Threads are enough, since Arrow, NumPy and hashlib release the GIL."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+MANY_ROWS = 50_000  # with fewer, threads cost about what they save
+MOST_THREADS = 4  # each holds its own work in memory, and one thread feeds them all
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """As `map`, with results and errors in order. Only a few items are taken ahead, so they may be large."""
+    threads = min(os.cpu_count() or 1, MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        begun: deque[Future[Result]] = deque()
+        for item in items:
+            begun.append(pool.submit(function, item))
+            if len(begun) > 2 * threads:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()
+
+
+def begin(rows: int, work: Callable[[], Result]) -> Callable[[], Result]:
+    """A function to call once for the result of `work`, or its error. On many rows, the work goes on meanwhile."""
+    if rows < MANY_ROWS:
+        return work
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    return future.result
