@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 from warehouse.coded import Coded
 from warehouse.errors import ExportError
 from warehouse.exports.fields.instants import HOUR, MISSING, SECOND, as_datetime
-from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.words import counted, tidy
 from warehouse.exports.issues import DERIVED, Issues
 from warehouse.issue_fields import ISSUE_FIELDS, Merge
-from warehouse.issues.moves import Codes, Rows, all_distinct, ticks_of, under_newest_ids, without_transferred
+from warehouse.issues.moves import Codes, Rows, codes_of, end_differently, ticks_of, under_newest_ids, without_transferred
 from warehouse.issues.twins import doubt_renamed, doubt_unnamed, named_by_time
 
 
@@ -41,10 +40,11 @@ def reopened(issues: Issues) -> Issues:
 
 
 def _by_id(rows: Issues) -> Merged:
-    if all_distinct(rows.ids):
+    if end_differently(rows.ids):
         return Merged(rows)
-    ids = np.array(rows.ids.dictionary_encode().indices)
-    release_memory(len(rows))
+    ids = codes_of(rows.ids)
+    if ids.max() + 1 == len(rows):
+        return Merged(rows)
     ticks = ticks_of(rows)
     moments, repositories = _moments(rows, ids, ticks)
     issue = _ranks(moments.astype(np.int64) * (repositories.max() + 1) + repositories)

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from warehouse.coded import Coded
 from warehouse.exports.fields.instants import MISSING, SECOND
+from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.trackers import MOVED
 from warehouse.exports.issues import Issues
-from warehouse.threads import MANY_ROWS
 
 Rows = NDArray[np.intp]
 Codes = NDArray[np.int32]
@@ -25,9 +25,12 @@ def under_newest_ids(rows: Issues) -> Issues:
     """Every row of one issue takes the id and repository of its newest. `rows` are in the order read."""
     repositories = _repositories(rows)
     several_repositories = repositories.max(initial=0) > 1
-    if not several_repositories and all_distinct(rows.particulars["stable_id"].drop_null()):
+    if not several_repositories and end_differently(rows.particulars["stable_id"].drop_null()):
         return rows
-    stable, ids = codes_of(rows.particulars["stable_id"]), codes_of(rows.ids)
+    stable = codes_of(rows.particulars["stable_id"])
+    if not several_repositories and stable.max() + 1 == (stable >= 0).sum():
+        return rows
+    ids = codes_of(rows.ids)
     if not several_repositories and _one_id_each(stable, ids):
         return rows
     one, other = np.concatenate([_neighbours(rows, stable), _same_number(rows, ids, stable, repositories)], axis=1)
@@ -65,21 +68,22 @@ def without_transferred(issues: Issues) -> Issues:
 
 def codes_of(texts: pa.Array) -> Codes:
     """Equal texts get equal numbers, from 0. A null gets -1."""
-    return np.asarray(texts.dictionary_encode().indices.fill_null(-1))
+    codes = np.array(texts.dictionary_encode().indices.fill_null(-1))
+    release_memory(len(codes))
+    return codes
 
 
-def all_distinct(texts: pa.Array) -> bool:
-    """Of texts with no null. Ids mostly differ in their last eight bytes, and sorting those is far quicker."""
-    if len(texts) >= MANY_ROWS:
-        _, offsets, data = texts.buffers()
-        bounds = np.frombuffer(offsets, np.int32, len(texts) + 1, texts.offset * 4)
-        padded = np.concatenate([np.zeros(8, np.uint8), np.frombuffer(data, np.uint8)])
-        ending_at = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))  # the eight bytes before each position
-        foreign_bits = 8 * np.maximum(8 - np.diff(bounds), 0).astype(np.uint8)  # before a shorter text
-        endings = np.sort(ending_at[bounds[1:]] >> foreign_bits)
-        if (endings[1:] != endings[:-1]).all():
-            return True
-    return len(texts.unique()) == len(texts)
+def end_differently(texts: pa.Array) -> bool:
+    """Whether no two share their last eight bytes. It shows most ids to be distinct, far quicker than `codes_of`."""
+    if len(texts) < 2:
+        return True
+    _, offsets, data = texts.buffers()
+    bounds = np.frombuffer(offsets, np.int32, len(texts) + 1, texts.offset * 4)
+    padded = np.concatenate([np.zeros(8, np.uint8), np.frombuffer(data, np.uint8)])
+    before = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))  # the eight bytes before each position
+    foreign_bits = 8 * np.maximum(8 - np.diff(bounds), 0).astype(np.uint8)  # those in front of a shorter text
+    endings = np.sort(before[bounds[1:]] >> foreign_bits)
+    return bool((endings[1:] != endings[:-1]).all())
 
 
 def ticks_of(rows: Issues) -> NDArray[np.int64]:

@@ -12,7 +12,8 @@ import pyarrow as pa
 from warehouse.engine import Connection, connect
 from warehouse.store.migrations import FORMAT, migrate
 
-MEMORY_LIMIT = "512MB"
+# DuckDB inserts in order on a second thread only if a quarter of this is well over 4 MiB for each column of `events`.
+MEMORY_LIMIT = "640MB"
 
 
 class Store:
