@@ -21,7 +21,7 @@ from warehouse.settings import SourceSettings
 from warehouse.store.database import Store
 from warehouse.store.ingest import ingest
 
-MOST_RATIO = 3
+MOST_RATIO = 2.5  # of elapsed times
 MOST_MEGABYTES = 1000
 MOST_GROWTH = 1.25  # of the time for each row, from a quarter of the rows to all
 REPEATS = 3
@@ -39,8 +39,8 @@ Result = TypeVar("Result")
 
 
 class Cost(NamedTuple):
+    wall: float  # first, so that the least cost is the quickest run
     cpu: float
-    wall: float
     megabytes: float
 
 
@@ -88,11 +88,11 @@ def _cost(work: Callable[[], object]) -> Cost:
     cpu, wall = time.process_time(), time.perf_counter()
     work()
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return Cost(time.process_time() - cpu, time.perf_counter() - wall, peak)
+    return Cost(time.perf_counter() - wall, time.process_time() - cpu, peak)
 
 
 def bare_read(path: Path) -> Cost:
-    """Into memory, with the dates left as text."""
+    """The columns that the ingest reads, into memory, with the dates left as text."""
     with connect() as db:
         return _cost(lambda: db.execute(f"create table issues as select {READ_COLUMNS} from read_csv({literal(path)})"))
 
@@ -127,13 +127,13 @@ def large_file(folder: Path, rows: int) -> bool:
                 f"{cost.wall:5.2f} s elapsed  {cost.megabytes:4.0f} MB"
             )
     ours, bare = costs[whole_ingest, rows], costs[bare_read, rows]
-    ratio, growth = ours.cpu / bare.cpu, ours.cpu / costs[whole_ingest, rows // 4].cpu / 4
-    print(f"Ingest takes {ratio:.2f} times the CPU of a bare read_csv, and {ours.wall / bare.wall:.2f} times as long.")
-    print(f"With four times the rows, each row costs {growth:.2f} times as much.")
+    ratio, growth = ours.wall / bare.wall, ours.wall / costs[whole_ingest, rows // 4].wall / 4
+    print(f"Ingest takes {ratio:.2f} times as long as a bare read_csv, and {ours.cpu / bare.cpu:.2f} times its CPU.")
+    print(f"With four times the rows, each row takes {growth:.2f} times as long.")
     _in_new_process(whole_ingest, path, folder / "large.duckdb")
     _change_one_issue(path)
     again = _in_new_process(whole_ingest, path, folder / "large.duckdb")
-    print(f"Changed, and merged with the stored issues: {again.cpu:.2f} s CPU, {again.megabytes:.0f} MB.")
+    print(f"Changed, and merged again: {again.cpu:.2f} s CPU, {again.wall:.2f} s elapsed, {again.megabytes:.0f} MB.")
     return ratio <= MOST_RATIO and max(ours.megabytes, again.megabytes) < MOST_MEGABYTES and growth <= MOST_GROWTH
 
 

@@ -91,7 +91,8 @@ class IssueHistory:
 
 
 def _groups(column: "Coded") -> Groups:
-    by_value = np.split(np.argsort(column.codes, kind="stable"), np.cumsum(np.bincount(column.codes)))
+    narrow = column.codes.astype(np.min_scalar_type(len(column.values)))  # up to 16 bits, NumPy sorts by radix
+    by_value = np.split(np.argsort(narrow, kind="stable"), np.cumsum(np.bincount(column.codes)))
     parts = defaultdict(list)
     for value, rows in zip(column.values, by_value, strict=False):
         if value and len(rows):

@@ -28,8 +28,11 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Ite
 
 def begin(rows: int, work: Callable[[], Result]) -> Callable[[], Result]:
     """A function to call once for the result of `work`, or its error. On many rows, the work goes on meanwhile."""
-    if rows < MANY_ROWS:
-        return work
+    return work if rows < MANY_ROWS else in_background(work)
+
+
+def in_background(work: Callable[[], Result]) -> Callable[[], Result]:
+    """A function that waits for the result of `work`, or raises its error."""
     pool = ThreadPoolExecutor(1)
     future = pool.submit(work)
     pool.shutdown(wait=False)

@@ -1,6 +1,6 @@
 """Issues with the failure rule applied, and a whole reading of a project's sources."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from warehouse.coded import Coded
-from warehouse.exports.fields.ship_dates import merged_ship_dates
 from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log
 from warehouse.exports.reading import Export
@@ -25,9 +24,6 @@ class Judged:
     vouched_until: datetime
     warnings: tuple[str, ...]
     ship_dates: Mapping[str, ShipDate] = field(default_factory=dict)
-
-    def with_ship_dates_of(self, exports: Iterable[Export]) -> "Judged":
-        return replace(self, ship_dates=merged_ship_dates(export.ship_dates for export in exports))
 
     @cached_property
     def is_failure(self) -> NDArray[np.bool_]:

@@ -12,7 +12,15 @@ from warehouse.exports.fields.instants import HOUR, MISSING, SECOND, as_datetime
 from warehouse.exports.fields.words import counted, tidy
 from warehouse.exports.issues import DERIVED, Issues
 from warehouse.issue_fields import ISSUE_FIELDS, Merge
-from warehouse.issues.moves import Codes, Rows, codes_of, end_differently, ticks_of, under_newest_ids, without_transferred
+from warehouse.issues.moves import (
+    Codes,
+    Rows,
+    codes_of,
+    end_differently,
+    ticks_of,
+    under_newest_ids,
+    without_transferred,
+)
 from warehouse.issues.twins import doubt_renamed, doubt_unnamed, named_by_time
 
 

@@ -1,6 +1,6 @@
 """What a project's exports amount to, once they are merged and the failure rule is applied."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -10,11 +10,12 @@ import numpy as np
 from warehouse.errors import ExportError
 from warehouse.exports.counts import merge_counts, vouched
 from warehouse.exports.fields.instants import as_datetime
+from warehouse.exports.fields.ship_dates import merged_ship_dates
 from warehouse.exports.fields.words import listed
 from warehouse.exports.issues import Issues
 from warehouse.exports.logs import Log, merge_logs
 from warehouse.exports.reading import Export
-from warehouse.history import CountLog, DatedCounts, TimeLog
+from warehouse.history import CountLog, DatedCounts, ShipDate, TimeLog
 from warehouse.issues.doubts import Extent, doubt_every_row, doubt_extent, doubt_issues
 from warehouse.issues.judged import Judged, Survey
 from warehouse.issues.merging import merge
@@ -38,8 +39,8 @@ def survey(settings: SourceSettings, home: Path, secrets: SecretReader | None = 
     warnings = (*(warning for extent in extents for warning in extent.warnings), *doubts)
     if content is None:
         parts = [issues_of(export).labelled(export=name, export_hash=name) for name, export in exports]
-        content = merge_and_judge(parts, extents, settings, written_at(files))
-        content = content.with_ship_dates_of(export for _, export in exports)
+        ship_dates = merged_ship_dates(export.ship_dates for _, export in exports)
+        content = merge_and_judge(Issues.joined(parts), extents, ship_dates, settings, written_at(files))
         warnings += content.warnings
     return Survey(exports, content, written_at(files), warnings)
 
@@ -75,11 +76,15 @@ def only_logs(
 
 
 def merge_and_judge(
-    parts: Sequence[Issues], extents: Sequence[Extent], settings: SourceSettings, written: datetime
+    rows: Issues,
+    extents: Sequence[Extent],
+    ship_dates: Mapping[str, ShipDate],
+    settings: SourceSettings,
+    written: datetime,
 ) -> Judged:
-    """`parts` are in the order read."""
+    """`rows` are in the order read."""
     zone = ZoneInfo(settings.timezone)
-    merged = merge(Issues.joined(parts))
+    merged = merge(rows)
     issues = merged.issues
     reasons = judge(issues, settings.failures, zone)
     doubts = (
@@ -87,7 +92,7 @@ def merge_and_judge(
         *(doubt_every_row(issues, all(each.only_bugs for each in extents), settings.failures) if len(issues) else ()),
         *doubt_issues(issues, reasons, settings.failures, zone),
     )
-    return Judged(issues, reasons, _vouched_until(issues, zone) or written, (*merged.warnings, *doubts))
+    return Judged(issues, reasons, _vouched_until(issues, zone) or written, (*merged.warnings, *doubts), ship_dates)
 
 
 def _vouched_until(issues: Issues, zone: ZoneInfo) -> datetime | None:

@@ -7,7 +7,7 @@ import re
 import stat
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,7 @@ from warehouse.settings import SourceSettings, is_url, shown_source
 from warehouse.sources.credentials import SecretReader
 from warehouse.sources.hosts import Hosts
 
+LARGE_FROM = 2**24  # bytes; a smaller file is hashed in a moment
 _UNFINISHED = re.compile(r"^~\$|\.(part|partial|tmp|crdownload)$")  # a spreadsheet's lock, or a download under way
 
 
@@ -29,6 +30,11 @@ class SourceFile:
     path: Path
     stamp: str  # changes whenever the content may have
     written: float  # seconds since 1970
+
+    def is_large_and_new(self, known_stamps: Iterable[str]) -> bool:
+        """Its size alone shows that it is none of the known files, so it can be read while it is hashed."""
+        size = _size_in(self.stamp)
+        return size >= LARGE_FROM and size not in map(_size_in, known_stamps)
 
     def content_hash(self) -> str:
         try:
@@ -81,6 +87,10 @@ def _matches(source: str, home: Path) -> list[SourceFile]:
     if not names:
         raise ExportError(f"{source}: no file matches, in {home}. Put the export there, or correct `source:`.")
     return sorted((_described(name, home / name) for name in names), key=lambda file: (file.written, file.name))
+
+
+def _size_in(stamp: str) -> int:
+    return int(stamp.split()[0])
 
 
 def _described(name: str, path: Path, written: float | None = None) -> SourceFile:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from warehouse.errors import ExportError
 from warehouse.exports.counts import merge_counts
 from warehouse.exports.fields.limits import release_memory
+from warehouse.exports.fields.ship_dates import merged_ship_dates
 from warehouse.exports.fields.words import counted, listed
 from warehouse.exports.issues import UNNAMED, Issues
 from warehouse.exports.logs import Log
@@ -52,10 +53,10 @@ class Merged:
     history: History  # as the store will give it back
 
 
-def merge_files(merge: Merge, stored_rows: Stored | None) -> Merged:
-    """`stored_rows` is given if the merge adds to them."""
+def merge_files(merge: Merge, stored_rows: Stored | None, read_ahead: dict[SourceFile, Export] | None = None) -> Merged:
+    """`stored_rows` is given if the merge adds to them. Exports are taken out of `read_ahead`, to free their memory."""
     files, before, now = merge.files, merge.before, merge.now
-    content, extents, warnings = _merged(merge, stored_rows)
+    content, extents, warnings = _merged(merge, stored_rows, read_ahead or {})
     release_memory(before.issues)
     rows = event_rows(content)
     if rows.num_rows == 0 and before.issues:
@@ -71,12 +72,14 @@ def merge_files(merge: Merge, stored_rows: Stored | None) -> Merged:
     return Merged(rows, now, now.completed(content.history if isinstance(content, Judged) else content))
 
 
-def _merged(merge: Merge, stored_rows: Stored | None) -> tuple[Judged | Log, dict[str, Extent], list[str]]:
+def _merged(
+    merge: Merge, stored_rows: Stored | None, read_ahead: dict[SourceFile, Export]
+) -> tuple[Judged | Log, dict[str, Extent], list[str]]:
     """The new files and the stored issues as one, with each file's extent and the warnings."""
     settings, files, before, now = merge.settings, merge.files, merge.before, merge.now
     by_hash = {now.hashes[file.stamp]: file for file in files}
     known = before.extents if stored_rows and now.reading == before.reading else {}
-    read = {key: file.read(settings) for key, file in by_hash.items() if key not in known}
+    read = {key: read_ahead.pop(file, None) or file.read(settings) for key, file in by_hash.items() if key not in known}
     extents = {key: Extent.of(read[key], file.name) if key in read else known[key] for key, file in by_hash.items()}
     warnings = [warning for extent in extents.values() for warning in extent.warnings]
     log, doubts = only_logs([(by_hash[key].name, each) for key, each in read.items()], settings, written_at(files))
@@ -85,16 +88,27 @@ def _merged(merge: Merge, stored_rows: Stored | None) -> tuple[Judged | Log, dic
         doubts += further
     if log:
         return log, extents, [*warnings, *doubts]
-    parts = _labelled(read, by_hash, settings)
-    if stored_rows and before.stored_at:
-        stored = _still_valid(load_issues(stored_rows), parts, settings)
-        release_memory(len(stored))
-        warnings += _doubt_stored(stored, parts, settings, before, now)
-        # With the memory lost, the files that were there at the last change have been read before.
-        old = [key for key in parts if not before.reading and by_hash[key].written * 1e6 < before.stored_at]
-        parts = {key: parts[key] for key in old} | {"stored": stored} | parts
-    judged = merge_and_judge(list(parts.values()), list(extents.values()), settings, written_at(files))
-    return judged.with_ship_dates_of(read.values()), extents, [*warnings, *judged.warnings]
+    ship_dates = merged_ship_dates(export.ship_dates for export in read.values())
+    rows, doubts = _with_stored(merge, stored_rows, _labelled(read, by_hash, settings), by_hash)
+    del read  # `rows` has a copy of it, and the merge needs the room
+    release_memory(len(rows))
+    judged = merge_and_judge(rows, list(extents.values()), ship_dates, settings, written_at(files))
+    return judged, extents, [*warnings, *doubts, *judged.warnings]
+
+
+def _with_stored(
+    merge: Merge, stored_rows: Stored | None, fresh: dict[str, Issues], files: Mapping[str, SourceFile]
+) -> tuple[Issues, tuple[str, ...]]:
+    """The stored issues and the fresh ones in the order read, and the doubts about the stored."""
+    settings, before = merge.settings, merge.before
+    if not (stored_rows and before.stored_at):
+        return Issues.joined(list(fresh.values())), ()
+    stored = _still_valid(load_issues(stored_rows), fresh, settings)
+    release_memory(len(stored))
+    doubts = tuple(_doubt_stored(stored, fresh, settings, before, merge.now))
+    # With the memory lost, the files that were there at the last change have been read before.
+    old = {key: fresh[key] for key in fresh if not before.reading and files[key].written * 1e6 < before.stored_at}
+    return Issues.joined(list((old | {"stored": stored} | fresh).values())), doubts
 
 
 def _added_to_stored(merge: Merge, stored_rows: Stored, log: Log | None) -> tuple[Log | None, tuple[str, ...]]:

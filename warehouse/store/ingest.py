@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Self
 
@@ -12,6 +12,7 @@ import warehouse.exports
 import warehouse.issues
 import warehouse.sources.trackers
 from warehouse.exports.fields.instants import as_datetime
+from warehouse.exports.reading import Export
 from warehouse.history import History
 from warehouse.issue_fields import ISSUE_FIELDS
 from warehouse.issues.survey import written_at
@@ -25,6 +26,7 @@ from warehouse.store.event_rows import history_from, in_store
 from warehouse.store.file_merge import Merge, merge_files
 from warehouse.store.ingest_memory import Memory, recall, remember
 from warehouse.tables.events import EVENTS
+from warehouse.threads import in_background
 
 
 @dataclass(frozen=True)
@@ -62,16 +64,14 @@ def ingest(
 
         now = ingest_tracker(store, project, settings, before, _with_settings(before, settings), home, secrets, hosts)
         return Ingested.of(now, as_datetime(now.vouched_until or 0))
-    with source_files(settings, home, secrets, hosts) as files:
-        merge = planned_merge(settings, files, before)
+    with source_files(settings, home, secrets, hosts) as files, MERGING:
+        merge, read_ahead = _planned_while_reading(settings, files, before)
         now = merge.now
         if merge.is_needed:
-            with MERGING:
-                merged = merge_files(
-                    merge, in_store(store, project, before.stored_at) if merge.adds_to_stored else None
-                )
-                with store.transaction(EVENTS.name) as db:
-                    now = write_events(db, {project: (merged.rows, merged.memory)})[project]
+            stored = in_store(store, project, before.stored_at) if merge.adds_to_stored else None
+            merged = merge_files(merge, stored, read_ahead)
+            with store.transaction(EVENTS.name) as db:
+                now = write_events(db, {project: (merged.rows, merged.memory)})[project]
         elif now != before:
             with store.transaction() as db:
                 remember(db, {project: now})
@@ -81,6 +81,17 @@ def ingest(
 def planned_merge(settings: SourceSettings, files: Sequence[SourceFile], before: Memory) -> Merge:
     hashes = {file.stamp: before.hashes.get(file.stamp) or file.content_hash() for file in files}
     return Merge(settings, files, before, replace(_with_settings(before, settings), hashes=hashes))
+
+
+def _planned_while_reading(
+    settings: SourceSettings, files: Sequence[SourceFile], before: Memory
+) -> tuple[Merge, dict[SourceFile, Export]]:
+    """The plan waits for the hashes. Large files that it is sure to need are read meanwhile."""
+    plan = partial(planned_merge, settings, files, before)
+    needed = [file for file in files if file.is_large_and_new(before.hashes)]
+    planned = in_background(plan) if needed else plan
+    read = {file: file.read(settings) for file in needed}
+    return planned(), read
 
 
 def load_history(store: Store, project: str) -> History:

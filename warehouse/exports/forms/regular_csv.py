@@ -19,8 +19,8 @@ from warehouse.exports.forms.sections import join_items
 from warehouse.issue_fields import ISSUE_FIELDS, Kind
 from warehouse.threads import in_threads
 
-BLOCK = 2**21  # bytes
-_LONGEST_ROW = 2**22  # bytes. Arrow gives up on a much longer one, which leaves the limits to the careful reader
+BLOCK = 2**22  # bytes
+_AT_ONCE = 2**23  # bytes. Arrow gives up on a row of twice this, which leaves LONGEST_CELL to the careful reader
 _END = "END_OF_BLOCK"
 _FEW_VALUES = {field.key for field in ISSUE_FIELDS if field.kind in (Kind.NAME, Kind.NAMES)}
 
@@ -94,10 +94,12 @@ def _rows(block: bytes, form: _Format) -> pa.Table:
     last_row = form.separator.join([_END] * len(names)).encode()
     table = csv.read_csv(
         pa.BufferReader(block + last_row),
-        csv.ReadOptions(column_names=names, block_size=_LONGEST_ROW, use_threads=False),
+        csv.ReadOptions(column_names=names, block_size=_AT_ONCE, use_threads=False),
         csv.ParseOptions(delimiter=form.separator, newlines_in_values=True, ignore_empty_lines=False),
-        csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string())),
+        csv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), check_utf8=False),
     )
+    if not block.isascii():
+        table.validate(full=True)  # as UTF-8
     if any(column[-1].as_py() != _END for column in table.columns):
         raise _IrregularError
     if not form.tall_cells and _count(block, "\n") >= table.num_rows:
