@@ -91,7 +91,7 @@ def _merged(
     ship_dates = merged_ship_dates(export.ship_dates for export in read.values())
     rows, doubts = _with_stored(merge, stored_rows, _labelled(read, by_hash, settings), by_hash)
     del read  # `rows` has a copy of it, and the merge needs the room
-    release_memory(len(rows))
+    release_memory(before.issues)
     judged = merge_and_judge(rows, list(extents.values()), ship_dates, settings, written_at(files))
     return judged, extents, [*warnings, *doubts, *judged.warnings]
 
