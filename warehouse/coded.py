@@ -49,7 +49,7 @@ class Coded:
         return Coded(self.codes, [None if value is None else change(value) for value in self.values])
 
     def where(self, test: Callable[[Any], Any]) -> NDArray[np.bool_]:
-        return np.array([bool(test(value)) for value in self.values], bool)[self.codes]
+        return np.array([bool(test(value)) for value in self.values], bool).take(self.codes)
 
     def counts(self) -> dict[Any, int]:
         """The rows that have each value, the commonest first."""

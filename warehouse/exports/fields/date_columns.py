@@ -42,10 +42,12 @@ class DateColumn:
 
     @property
     def unread(self) -> NDArray[np.bool_]:
-        return np.asarray((self.clock == UNREAD) | (self.table[:, _READINGS] == UNREAD).all(axis=1)[self.days.codes])
+        return np.asarray(
+            (self.clock == UNREAD) | (self.table[:, _READINGS] == UNREAD).all(axis=1).take(self.days.codes)
+        )
 
     def written(self, order: str) -> Instants:
-        days = self.table[:, ORDERS.index(order)][self.days.codes]
+        days = self.table[:, ORDERS.index(order)].take(self.days.codes)
         return np.where((days == UNREAD) | (self.clock == UNREAD), MISSING, days * DAY + self.clock)
 
 
@@ -83,9 +85,9 @@ def _in_halves(field: str, texts: pa.Array, zone: ZoneInfo) -> DateColumn:
     clocks = _as_table([parse_clock(text, _zone_names(zone)) for text in clock_texts.values], Clock)
     since_midnight, half_after, offsets = clocks.T
     half_before = np.array([day.half for day in days.values], np.int8)
-    half = half_after.astype(np.int8)[clock_texts.codes] | half_before[days.codes]
-    clock = _in_24_hours(since_midnight[clock_texts.codes], half)
-    return DateColumn(field, texts, days, clock, offsets.astype(np.int32)[clock_texts.codes], bool(half.any()))
+    half = half_after.astype(np.int8).take(clock_texts.codes) | half_before.take(days.codes)
+    clock = _in_24_hours(since_midnight.take(clock_texts.codes), half)
+    return DateColumn(field, texts, days, clock, offsets.astype(np.int32).take(clock_texts.codes), bool(half.any()))
 
 
 def _with_year_before_clock(texts: pa.Array) -> pa.Array:
@@ -115,14 +117,15 @@ def _start_of_hour(characters: NDArray[np.uint8], colons: NDArray[np.int32]) -> 
 
 def _in_24_hours(clock: Instants, half: NDArray[np.int8]) -> Instants:
     if half.any():
-        clock[(half == PM) & (clock >= 0) & (clock < 12 * HOUR)] += 12 * HOUR
-        clock[(half == AM) & (clock // HOUR == 12)] -= 12 * HOUR
+        later = (half == PM) & (clock >= 0) & (clock < 12 * HOUR)
+        earlier = (half == AM) & (clock >= 12 * HOUR) & (clock < 13 * HOUR)
+        clock += (later.view(np.int8) - earlier.view(np.int8)) * np.int64(12 * HOUR)
     return clock
 
 
 def _used(codes: NDArray[np.int32], values: pa.Array) -> Coded:
     used = np.bincount(codes, minlength=len(values)) > 0
-    return Coded((np.cumsum(used, dtype=np.int32) - 1)[codes], values.filter(used).to_pylist())
+    return Coded((np.cumsum(used, dtype=np.int32) - 1).take(codes), values.filter(used).to_pylist())
 
 
 @cache

@@ -28,8 +28,9 @@ def check_size(size: int) -> None:
 
 
 def release_memory(rows: int) -> None:
-    """Arrow keeps what it has freed, where NumPy and DuckDB cannot use it."""
+    """Arrow and NumPy keep what they have freed, where the other and DuckDB cannot use it."""
     if rows > 100_000:
         import pyarrow as pa
 
         pa.default_memory_pool().release_unused()
+        pa.system_memory_pool().release_unused()  # the C library's heap, which NumPy uses
