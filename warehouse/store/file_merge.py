@@ -79,7 +79,11 @@ def _merged(
     settings, files, before, now = merge.settings, merge.files, merge.before, merge.now
     by_hash = {now.hashes[file.stamp]: file for file in files}
     known = before.extents if stored_rows and now.reading == before.reading else {}
-    read = {key: read_ahead.pop(file, None) or file.read(settings) for key, file in by_hash.items() if key not in known}
+    read = {
+        key: read_ahead.pop(file) if file in read_ahead else file.read(settings)
+        for key, file in by_hash.items()
+        if key not in known
+    }
     extents = {key: Extent.of(read[key], file.name) if key in read else known[key] for key, file in by_hash.items()}
     warnings = [warning for extent in extents.values() for warning in extent.warnings]
     log, doubts = only_logs([(by_hash[key].name, each) for key, each in read.items()], settings, written_at(files))
