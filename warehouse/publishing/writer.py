@@ -100,8 +100,11 @@ class Writer:
     def compact(self, oldest: date | None = None, most_small: int = MOST_SMALL_FILES) -> None:
         """Merge each history's small files once they are many, and drop the rows of runs dated before `oldest`."""
         files = dict(self.manifest.tables)
+        histories = [table.name for table in tables.PUBLISHED if table.keeps is Keeps.HISTORY]
+        if not oldest and all(len(files[name]) <= most_small for name in histories):
+            return
         with scratch(self._staging) as db:
-            for name in (table.name for table in tables.PUBLISHED if table.keeps is Keeps.HISTORY):
+            for name in histories:
                 if oldest:
                     files[name] = trimmed(db, self._parquet, name, files[name], oldest)
                 files[name] = merged(db, self._parquet, name, files[name], most_small)
