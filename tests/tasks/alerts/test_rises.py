@@ -168,7 +168,7 @@ def test_after_an_upgrade_an_old_rise_is_shown_but_not_sent(tmp_path, webhook):
 @pytest.mark.slow
 def test_replay_agrees_with_every_night_of_a_surge_a_rise_and_a_severe_run(tmp_path):
     rng, rig = np.random.default_rng(4), Rig(tmp_path)
-    times = [*poisson(np.repeat([10, 19, 10, 60], [150, 35, 35, 10]), rng), *burst(195, 7)]
+    times = [*poisson(np.repeat([10, 18, 10, 60], [150, 35, 35, 10]), rng), *burst(195, 7)]
     priorities = [*rng.choice(["Major", "Blocker"], len(times) - 7, p=[0.95, 0.05]), *["Blocker"] * 7]
     rig.write(times, priority=priorities, component=rng.choice(["A", "B", "C"], len(times)))
     for number in range(155, 230):

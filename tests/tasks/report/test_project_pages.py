@@ -41,7 +41,8 @@ def test_a_tracker_with_a_surge(visit, report, stored):
     for name, column in names.items():
         assert drawn[name]["y"] == approx(chart[column], rel=0.005)
     surges = stored("breaches", "surging", "and chart = 'rate' and meaning = 'surge' order by point")
-    assert drawn["Surge"]["y"] == surges["value"]
+    alerting = [value for value, batch in zip(surges["value"], surges["batch"], strict=True) if not batch]
+    assert drawn["Surge"]["y"] == alerting
     assert page.locator("#rate .point").count() == len(surges["value"])
 
     drawn = traces(page, f"gaps-{model}")
