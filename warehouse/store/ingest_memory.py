@@ -69,9 +69,10 @@ def recall(store: Store, project: str) -> Memory:
 def recall_all(store: Store, projects: Collection[str]) -> dict[str, Memory]:
     query = f"select project, memory from {INGESTS.name} where {among(projects)}"
     found = store.query(query)
-    if not found.num_rows and not store.query(f"select 1 from {INGESTS.name} limit 1").num_rows:
-        _recover(store)
-        found = store.query(query)
+    if not found.num_rows:
+        if not store.query(f"select 1 from {INGESTS.name} limit 1").num_rows:
+            _recover(store)
+        found = store.query(query)  # in either case, since another thread may just have recovered it
     return dict.fromkeys(projects, Memory()) | {row["project"]: _parsed(row["memory"]) for row in found.to_pylist()}
 
 

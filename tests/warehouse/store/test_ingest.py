@@ -12,6 +12,7 @@ from warehouse.settings import SourceSettings
 from warehouse.sources import files as sources
 from warehouse.store.database import Store
 from warehouse.store.ingest import ingest, load_history
+from warehouse.store.ingest_memory import recall
 
 HEADER = "id,created,type\n"
 MARCH = HEADER + "A-1,2024-03-01 10:00,Bug\nA-2,2024-03-02 10:00,Bug\nA-3,2024-03-03 10:00,Task\n"
@@ -177,3 +178,19 @@ def test_a_rebuilt_store_goes_on_where_the_old_one_was(tmp_path):
     assert [each.fingerprint for each in after.values()] == [each.fingerprint for each in before.values()]
     (tmp_path / "web.csv").write_text(HEADER + "A-5,2024-04-02 10:00,Bug\n")
     assert quick_night(config)[0]["web"].issues == 5
+
+
+def test_a_lost_memory_that_another_thread_recovers_meanwhile_counts_nothing_twice(store, night, monkeypatch):
+    night(MARCH)
+    with store.transaction() as db:
+        db.execute("delete from ingests")
+
+    def overtaken(*arguments):
+        monkeypatch.undo()
+        found = store.query(*arguments)
+        recall(store, "another")
+        return found
+
+    monkeypatch.setattr(store, "query", overtaken)
+    night(APRIL)
+    assert reasons(store).keys() == {"A-1", "A-2", "A-3", "A-4"}
