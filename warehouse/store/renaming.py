@@ -47,14 +47,18 @@ def _resume_alerts(db: Connection, old: str, new: str, last_run_id: str | None) 
 
 
 def _merge_issues(db: Connection, old: str, new: str, memory: Memory) -> None:
-    """The old name may hold issues that today's exports no longer reach."""
+    """The old name may hold issues, or dated counts, that today's exports no longer reach."""
+    own = f"from {EVENTS.name} as new where project = $new"
+    is_lacking = f"""case
+        when exists ({own} and failures is not null)  -- the id of a period is only its row
+            then old.failures is not null and old.updated_at <= (select min(created_at) {own})
+        else old.failures is null and not exists (
+            {own} and new.issue_id = old.issue_id and new.repository is not distinct from old.repository
+        ) end"""
     [(added,)] = db.execute(
         f"""insert into {EVENTS.name} by name
         select * replace ($new as project, make_timestamptz($stored_at::bigint) as stored_at)
-        from {EVENTS.name} as old where project = $old and not exists (
-            from {EVENTS.name} as new where project = $new and new.issue_id = old.issue_id
-                and new.repository is not distinct from old.repository
-        )""",
+        from {EVENTS.name} as old where project = $old and {is_lacking}""",
         {"old": old, "new": new, "stored_at": memory.stored_at},
     ).fetchall()
     if added:  # with no memory of its files, the next ingest judges and counts every issue again

@@ -87,3 +87,13 @@ def test_a_former_name_must_be_free(tmp_path, formerly, complaint):
     projects = [{"name": "a", "source": "a", "formerly": formerly}, {"name": "b", "source": "b", "formerly": "c"}]
     with pytest.raises(SettingsError, match=complaint):
         load_portfolio(write_portfolio(tmp_path, projects))
+
+
+def test_a_late_rename_keeps_the_dated_counts_that_the_export_has_lost(tmp_path):
+    rows = [f"{day(number)},{1 + number % 5}" for number in range(60)]
+    settings = {"source": "counts.csv", "models": ["constant_rate"]}
+    for first, names in ((0, {"name": "a"}), (40, {"name": "b"}), (40, {"name": "b", "formerly": "a"})):
+        (tmp_path / "counts.csv").write_text("\n".join(["date,failures", *rows[first:]]))
+        quick_night(config := write_portfolio(tmp_path, [settings | names]))
+    stored = support.query(config, "select failures from events order by created_at")
+    assert [row["failures"] for row in stored] == [1, 2, 3, 4, 5] * 12
