@@ -49,8 +49,9 @@ def send_weekly(store: Store, night: Night) -> tuple[int, list[str]]:
     if not (audiences := audiences_of(night.portfolio)):
         return 0, []
     monday, delivered, problems = night.as_of - timedelta(days=night.as_of.weekday()), 0, []
-    sent = store.query(f"select destination, max(as_of) as as_of from {DIGESTS.name} where status = 'sent' group by 1")
-    last_sent: dict[str, date] = {row["destination"]: row["as_of"] for row in sent.to_pylist()}
+    so_far = "status = 'sent' and week <= ?"  # an --as-of that lay ahead must not silence the weeks until then
+    sent = store.query(f"select destination, max(as_of) as day from {DIGESTS.name} where {so_far} group by 1", [monday])
+    last_sent: dict[str, date] = {row["destination"]: row["day"] for row in sent.to_pylist()}
     # It goes on from the last one, so what happened in a missed week is told too, and nothing twice.
     due = {
         destination: replace(audience, since=last_sent.get(destination.name))

@@ -208,3 +208,9 @@ def test_names_stay_text(troubled):
     assert "channel" not in message.title
     assert "<!channel>" not in as_mrkdwn(message) + as_html(message)
     assert {run["type"] for block in json.loads(as_card(message)) for run in block["inlines"]} == {"TextRun"}
+
+
+def test_a_mistyped_year_does_not_stop_the_digests(tmp_path, webhook):
+    alerts = {"urls": [{"url": webhook.url, "kinds": "weekly"}]}
+    config = write_portfolio(tmp_path, [{"name": "gone", "source": "gone.csv"}], alerts=alerts)
+    assert [quick_night(config, as_of)[1].digests for as_of in (date(2199, 1, 1), None, None)] == [1, 1, 0]
