@@ -1,5 +1,6 @@
 """What the steps of one night share."""
 
+from collections.abc import Sized
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -19,6 +20,10 @@ class Night:
     portfolio: Portfolio
     flow_run_id: str | None = None
     flow_run_url: str | None = None
+
+    def is_whole(self, outcomes: Sized) -> bool:
+        """A run of some projects, as before a gate, is no sign that the nights work."""
+        return not self.backfill and len(outcomes) == len(self.portfolio.projects)
 
 
 @dataclass(frozen=True)

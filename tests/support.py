@@ -76,14 +76,15 @@ class InlineWorkers:
         return done
 
 
-def quick_night(config, as_of=None, *, send_alerts=True, workers=None):
+def quick_night(config, as_of=None, *, send_alerts=True, workers=None, projects=()):
     """The nightly steps in this process, without Prefect's start-up. Returns the outcomes by name, and the delivery."""
     portfolio = load_portfolio(config)
+    chosen = portfolio.select(projects)
     check_destinations(portfolio)
     with open_writer(portfolio.folder) as writer:
         night = begin_night(writer, portfolio, as_of, send_alerts=send_alerts)
-        work = Work(night, writer, workers or InlineWorkers(), len(portfolio.projects), InlineWorkers())
-        with work.reader.ahead(in_batches(portfolio.projects)) as batches:
+        work = Work(night, writer, workers or InlineWorkers(), len(chosen), InlineWorkers())
+        with work.reader.ahead(in_batches(chosen)) as batches:
             outcomes = [outcome for batch in batches for outcome in work.analyse([*map(work.ingest, batch)])]
         publish_night(work, outcomes)
         delivery = Delivery() if night.backfill else deliver(writer.store, night)

@@ -87,8 +87,9 @@ def publish_night(work: Work, outcomes: Sequence[Outcome]) -> None:
     if removed:
         retire_alerts(store, night, removed)
     work.writer.take_in_inbox()
-    if not night.backfill:
+    if night.is_whole(outcomes):
         _resolve_failed_nights(store, night)
+    if not night.backfill:
         link_issues(store, night)
     with store.transaction(RUNS.name) as db:
         db.execute(

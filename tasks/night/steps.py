@@ -124,7 +124,7 @@ def report(work: Work, outcomes: Sequence[Outcome], delivery: Delivery) -> State
 def heartbeat(summary: Summary) -> Summary:
     """The last step, so that it vouches for all the others."""
     address = summary.night.portfolio.heartbeat
-    if address is None or summary.night.backfill or (problem := send_heartbeat(address)) is None:
+    if address is None or not summary.night.is_whole(summary.outcomes) or (problem := send_heartbeat(address)) is None:
         return summary
     get_run_logger().warning("%s", problem)
     return replace(summary, notes=(*summary.notes, problem))

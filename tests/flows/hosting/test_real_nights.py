@@ -24,7 +24,7 @@ NOTE = "<b>Known</b>, see [this](http://127.0.0.1:9/)"
 
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory, _prefect_server):
-    """On the first, a project and the receiver fail. The second leaves out that project, and its heartbeat fails."""
+    """On the first, a project and the receiver fail. The second leaves out that project."""
     folder, api, hook = tmp_path_factory.mktemp("nights"), f"{_prefect_server}/api", Webhook()
     surging = write_tracker(folder / "web.csv", surge=60) | {"name": ODD_NAME, "issue_url": "https://bugs.example/{id}"}
     projects = [surging, {"name": "gone-away", "source": "gone.csv"}, write_log(folder / "rig.csv")]
@@ -39,7 +39,6 @@ def nights(tmp_path_factory, _prefect_server):
 
     write_log(folder / "rig.csv", (1, 2, 4, 7))
     write_portfolio(folder, [*projects, {"name": "new", "source": "old.csv"}], **settings)
-    hook.answers = [200, 404]
     second = srgm("run", *(part for name in (ODD_NAME, "rig", "new") for part in ("--project", name)), **options)
     hook.stop()
     runs = query(config, "from runs order by started_at")
@@ -64,12 +63,12 @@ def test_a_night_with_a_failed_project_is_published_and_marked(nights):
     assert not any(noise in logs for noise in ("Traceback", "Outcome(", "NoneType", "Completed()"))
 
 
-def test_a_night_of_some_projects_says_what_it_dropped_and_a_failed_heartbeat_does_not_fail_it(nights):
+def test_a_night_of_some_projects_says_what_it_dropped_and_requests_no_heartbeat(nights):
     summary = " ".join(nights.second.stdout.split())
     assert nights.second.returncode == 0
     assert "no longer name them: old." in summary and "`formerly: [old]`" in summary
     assert "rig *" in summary  # its log has shrunk
-    assert len(nights.hook.heartbeats) == 1 and "heartbeat was not taken: it answered with HTTP status 404" in summary
+    assert len(nights.hook.heartbeats) == 1  # the first night's
     some = "select project, status from latest_project_runs where project in ('gone-away', 'rig') order by 1"
     answer = json.loads(srgm("sql", some, "--format", "json", cwd=nights.folder).stdout)
     assert answer == [{"project": "gone-away", "status": "failed"}, {"project": "rig", "status": "ok"}]

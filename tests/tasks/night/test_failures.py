@@ -63,3 +63,12 @@ def test_a_night_that_blocks_the_next_is_told_of_only_if_it_hangs(tmp_path, webh
         fcntl.flock(under_way, fcntl.LOCK_SH)
         fail(config, WarehouseBusy("Another run is writing."))
     assert len(webhook.messages) == messages
+
+
+@pytest.mark.slow
+def test_only_a_run_of_every_project_makes_up_for_a_failed_night(tmp_path):
+    config = write_portfolio(tmp_path, [GONE, GONE | {"name": "too"}])
+    fail(config, NightError("No Dask."))
+    for projects, is_open in ((["too"], True), ([], False)):
+        quick_night(config, projects=projects)
+        assert query(config, "select resolved_on is null as open from alerts where project = ''") == [{"open": is_open}]
