@@ -61,7 +61,7 @@ def print_reliability(out: Console, results: Results) -> None:
 
 
 def print_advice(out: Console, results: Results) -> None:
-    plans = [row for row in results.of(RELEASE_ADVICE) if row["model"]]
+    plans = [row for row in results.of(RELEASE_ADVICE) if not row["headline"]]
     if not plans:
         return
     out.print("\nWhen to release, by each curve taken on trust", style="bold")

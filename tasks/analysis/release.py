@@ -15,7 +15,7 @@ from srgm_lib.trend import TrendTests
 from tasks.analysis.series import Series
 from tasks.settings.release import ReleaseSettings
 from tasks.wording.release import Effort, Wording, life_cycle_problem
-from warehouse.tables.forecasts import RELEASE_ADVICE, RELEASE_POINTS
+from warehouse.tables.forecasts import BY_FORECAST, RELEASE_ADVICE, RELEASE_POINTS
 
 POINTS = 60
 ON_TRUST = "This takes one curve on trust: act on the headline row."
@@ -62,7 +62,7 @@ def _figures(plan: ReleasePlan) -> dict[str, Any]:
 
 def _headline(advice: ReleaseAdvice) -> dict[str, Any]:
     """It rests on no one model. Today's chance stands even where no time can be named."""
-    figures = _figures(advice.plan) if advice.plan else {}
+    figures = _figures(advice.plan) | {"model": BY_FORECAST, "weight": 1.0} if advice.plan else {}
     return figures | {
         "headline": True,
         "verdict": advice.verdict,
@@ -93,7 +93,7 @@ def _points(series: Series, policy: ReleasePolicy, advice: ReleaseAdvice) -> pa.
     times = np.union1d(now + (last - now) * np.linspace(0, 1, POINTS) ** 1.5, marks)  # denser early, where they bend
     return RELEASE_POINTS.from_columns(
         len(times),
-        model="forecast",
+        model=BY_FORECAST,
         time=times,
         cost=plan.cost(times) if policy.costs else None,
         reliability=plan.reliability(times) if policy.mission_time else None,

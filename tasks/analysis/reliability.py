@@ -6,7 +6,7 @@ import pyarrow as pa
 from srgm_lib.forecasting import Forecast
 from tasks.analysis.forecasts import horizons_of
 from tasks.analysis.series import Series
-from warehouse.tables.forecasts import RELIABILITY_POINTS
+from warehouse.tables.forecasts import BY_FORECAST, RELIABILITY_POINTS
 
 POINTS = 21
 FAILURES_SHOWN = 3  # the curve ends where this many are expected, which is a reliability of 5%
@@ -25,5 +25,5 @@ def reliability_table(series: Series, made: Forecast, mission_time: float | None
         reliability=chances.estimate,
         lower=chances.lower,
         upper=chances.upper,
-        method="forecast",
+        method=BY_FORECAST,
     )

@@ -34,7 +34,7 @@ def own_count_sentence(fit: FitRow) -> str:
 
 def own_time_sentence(plan: AdviceRow) -> str:
     """The paper's time to release, for someone who asked for this model. Empty if it has none."""
-    if plan["model"] is None or plan["t_release"] is None:
+    if plan["headline"] or plan["t_release"] is None:
         return ""
     when = "now" if plan["verdict"] == "release now" else plan["release_date"] or f"time {amount(plan['t_release'])}"
     return f"Taken on trust, {plan['model']} gives {when} as the time to release."

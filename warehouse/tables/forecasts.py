@@ -5,6 +5,8 @@ from typing import Annotated
 
 from warehouse.tables.definition import Keeps, SeriesKey, Table
 
+BY_FORECAST = "forecast"  # stands where the name of a model would
+
 HorizonDays = Annotated[int | None, "Days ahead: 7, 28 or 91. Null for an undated log."]
 Horizon = Annotated[float, "How far ahead, on the series' clock: days, or the log's own unit."]
 Expected = Annotated[float, "New failures from the end of observation to the horizon: the middle guess."]
@@ -78,7 +80,7 @@ class ReliabilityPointRow(SeriesKey):
 class AdviceRow(SeriesKey):
     """When to release, by the forecast and by each model, given `release` settings. Times are on the series' clock."""
 
-    model: Annotated[str | None, "The model's name. Null on the headline, which comes from the forecast."]
+    model: Annotated[str | None, "The model's name. On the headline: 'forecast', or null if it gives no plan."]
     headline: Annotated[bool, "True on the one row of each series to act on."]
     verdict: Annotated[
         str,
@@ -86,7 +88,7 @@ class AdviceRow(SeriesKey):
         "cycle ended', 'shipped' or 'retired'. Only the first two come with a time to release.",
     ]
     explanation: Annotated[str, "The advice and its reason, in plain words."]
-    weight: Annotated[float | None, "How far the data favour this model, 0 to 1."]
+    weight: Annotated[float | None, "How far the data favour this model, 0 to 1. The forecast has 1."]
     t_cost: Annotated[float | None, "The cheapest time to release, past only on a model's row. Null without costs."]
     t_reliability: Annotated[float | None, "The time from which the target holds. Null without one, or if never."]
     t_release: Annotated[float | None, "The cheapest time that meets the target and is not past."]

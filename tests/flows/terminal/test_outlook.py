@@ -36,7 +36,7 @@ def test_analyze_gives_the_same_as_json():
     assert [row["horizon"] for row in tables["forecasts"]] == [0.74, 1.5, 3.7]
     assert {"blend", "naive", "musa_okumoto"} < {row["candidate"] for row in tables["forecast_scores"]}
     assert [row["mission_time"] for row in tables["reliability_points"] if row["requested"]] == [0.3]
-    assert [row["model"] for row in tables["release_advice"] if row["headline"]] == [None]
+    assert [row["model"] for row in tables["release_advice"] if row["headline"]] == ["forecast"]
     (own,) = (row for row in tables["release_advice"] if row["model"] == "musa_okumoto")
     assert (own["t_cost"], own["t_release"]) == approx((15.747, 244.40), abs=5e-3)
 

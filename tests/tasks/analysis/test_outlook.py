@@ -162,7 +162,12 @@ def test_a_wide_range_is_said_before_the_time(config):
 
 def test_the_headline_is_the_forecasts_whatever_models_are_fitted(config):
     among_all, alone = headline(config, "musa"), headline(config, "musa-okumoto")
-    assert (among_all["model"], among_all["explanation"]) == (None, alone["explanation"])
+    assert (among_all["model"], among_all["explanation"]) == ("forecast", alone["explanation"])
+
+
+def test_a_headline_with_a_time_has_a_model_and_a_weight_and_joins_its_curves(config):
+    row = headline(config, "both")
+    assert row["weight"] == 1 and {point["model"] for point in rows(config, "release_points", "both")} == {row["model"]}
 
 
 @pytest.mark.parametrize("project", ["both", "met", "borderline", "steady", "musa"])
