@@ -63,9 +63,11 @@ def srgm() -> None:
 
     \b
     Examples:
-      srgm demo                          see it work on sample data
-      srgm analyze jira.csv              look at one export of your own
-      srgm init jira.csv && srgm serve   watch it every night
+      srgm demo                                   see it work on sample data
+      srgm analyze jira.csv                       look at one export or address
+      srgm init https://github.com/example/shop   write the settings
+      srgm run                                    run one night, now
+      srgm serve                                  run one every night
     """
 
 

@@ -56,12 +56,14 @@ def command(
     release: "ReleaseSettings | None",
     **settings: date | str | float | tuple[str, ...] | None,
 ) -> None:
-    """Analyse one export, log or tracker project: its trend, what was unusual, what is next, and whether to release.
+    """Analyse one export, log or tracker project, with no settings.
 
-    Several files are merged, as the sources of one project are. Nothing is stored or sent.
+    It gives the trend, what was unusual, what is next, and whether to release. Several files are merged, as the
+    sources of one project are. Nothing is stored or sent.
 
     \b
     Examples:
+      srgm analyze https://github.com/example/shop
       srgm analyze jira.csv
       srgm analyze rig-log.csv --observed-until 14.8 --model musa_okumoto --details
       srgm analyze jira.csv --release 2.0 --mission-time 7 --target-reliability 0.8

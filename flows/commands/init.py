@@ -17,7 +17,7 @@ from flows.commands.reading_options import reading_options
 @config_option
 @click.option("--force", is_flag=True, help="Replace the settings file if there is one.")
 def command(exports: tuple[str, ...], name: str | None, reading: dict[str, Any], config: Path, force: bool) -> None:
-    """Write a commented portfolio.yaml for these trackers or exports.
+    """Write a first portfolio.yaml for trackers or exports.
 
     An address is a project's page as the browser shows it, or the page of an organisation, group or site for all of
     its projects. An export is a file, a quoted pattern or the address of a download. Exits with 1 if one of them

@@ -17,7 +17,7 @@ from flows.commands.reading_options import SIGN_IN, SignIn, reading_options
 @click.option("--project", metavar="NAME", help="In place of FILE: this project's sources, with its settings.")
 @config_option
 def command(files: tuple[str, ...], as_json: bool, reading: dict[str, Any], project: str | None, config: Path) -> None:
-    """Show how an export or a tracker's project is read: what counts, and what is left out and why.
+    """Show what counts as a failure, and what is left out and why.
 
     Several files are merged, as the sources of one project are. Nothing is stored.
 

@@ -20,9 +20,10 @@ from flows.commands.options import config_option, format_option, project_option
     help="How often to fit the models of a project that alerts on the mean_value chart.",
 )
 def command(config: Path, projects: tuple[str, ...], output_format: str, refits: int) -> None:
-    """Show the surges, rises and lulls that nightly runs would have alerted on, over the whole history.
+    """Show the alerts that the whole history would have given.
 
-    Reads the sources, and sends and stores nothing. Use it to try chart_sensitivity before alerts are switched on.
+    It reads the sources, lists their surges, rises and lulls, and sends and stores nothing. Use it to try
+    chart_sensitivity before alerts are switched on.
 
     \b
     Examples:
@@ -64,7 +65,8 @@ def command(config: Path, projects: tuple[str, ...], output_format: str, refits:
         )
     if years := sum(each.days or 0 for each in results.values()) / 365.25:
         count = sum(len(each.alerts) for each in results.values() if each.days)
-        notes.append(f"{counted(count, 'alert')} in {years:,.1f} project-years: {count / years:.2f} a project-year.")
+        rate = f"{counted(count, 'alert')} in {years:,.1f} project-years: {count / years:.2f} a project-year."
+        notes.append(rate if count == len(rows) else f"{rate} That leaves out the undated logs.")
     for note in notes:
         console(stderr=True).print(printable(note))
     sys.exit(0 if len(results) == len(chosen) else 1)

@@ -18,10 +18,11 @@ from flows.hosting.signals import unwinding_on_sigterm
 @click.option("--no-alerts", is_flag=True, help="Store alerts, but send none.")
 @verbose_option
 def command(config: Path, as_of: date | None, projects: tuple[str, ...], no_alerts: bool, verbose: bool) -> None:
-    """Run one night: read the exports, analyse, publish, and alert.
+    """Run one night: read the projects, analyse, publish, alert.
 
-    Uses the Prefect server in PREFECT_API_URL, else a temporary one. Exits with 1 if a project failed or an alert is
-    undelivered, and with 2 if nothing could run. A night that fails is told to the alert destinations.
+    Uses the Prefect server in PREFECT_API_URL, else that of a running `srgm serve`, else a temporary one. Exits with 1
+    if a project failed or an alert is undelivered, and with 2 if nothing could run. A night that fails is told to the
+    alert destinations.
 
     \b
     Examples:
