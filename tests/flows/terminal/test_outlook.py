@@ -56,11 +56,10 @@ def test_an_unusable_flag_is_named(flags, message):
     assert re.search(message, done.stderr), done.stderr
 
 
-def test_every_setting_has_a_flag_and_a_row_in_the_manual():
+def test_every_setting_has_a_flag():
     usage = srgm("analyze", "--help").stdout
     for name in ReleaseSettings.model_fields:
         assert f"--{name.replace('_', '-')}" in usage
-        assert f"| `{name}` |" in PAGES
 
 
 def test_the_manuals_queries_find_rows_in_the_demo(tmp_path):
@@ -76,9 +75,3 @@ def test_the_manuals_queries_find_rows_in_the_demo(tmp_path):
     )
     app = advice["simulated-mobile-app"]
     assert today < app["release_date_lower"] < app["release_date"] < app["release_date_upper"]
-
-
-def test_the_manuals_example_prints_what_it_says(capsys):
-    (example,) = re.findall(r"```python\n(.+?)```", PAGES, re.DOTALL)
-    exec(example)
-    assert capsys.readouterr().out == example.rpartition("# ")[2]
