@@ -34,14 +34,20 @@ def recent_rates(steps: Steps, half_life: float) -> Floats:
 
 
 def _level(half_life: float, steps: Steps) -> Predictor:
-    rates = recent_rates(steps, half_life)
-    return lambda origins, ahead: rates[origins, None] * ahead
+    return partial(_kept_up, recent_rates(steps, half_life))  # no closure, here or below: advice must pickle
+
+
+def _kept_up(rates: Floats, origins: slice, ahead: Floats) -> Floats:
+    return rates[origins, None] * ahead
 
 
 def _fading(steps: Steps) -> Predictor:
     """Goel-Okumoto from the recent level on, for a series that winds down over a few months."""
-    rates, lifetime = recent_rates(steps, 3), 7 * steps.week
-    return lambda origins, ahead: rates[origins, None] * lifetime * -np.expm1(-ahead / lifetime)
+    return partial(_faded, recent_rates(steps, 3), 7 * steps.week)
+
+
+def _faded(rates: Floats, lifetime: float, origins: slice, ahead: Floats) -> Floats:
+    return rates[origins, None] * lifetime * -np.expm1(-ahead / lifetime)
 
 
 def _growth(shapes: Shapes, half_life: float, steps: Steps) -> Predictor:
@@ -58,13 +64,15 @@ def _growth(shapes: Shapes, half_life: float, steps: Steps) -> Predictor:
     support = (memory @ (counts[:, None] * np.log(masses)) - failures * np.log(exposure)) / steps.dispersion[:, None]
     shares = np.exp(support - support.max(axis=1, keepdims=True))
     factors = shares / shares.sum(axis=1, keepdims=True) * (failures + UNSEEN) / exposure
+    return partial(_grown, shapes, steps, scale, at_edges, factors)
 
-    def predict(origins: slice, ahead: Floats) -> Floats:
-        later = shapes((steps.origin_times[origins, None] + ahead)[..., None] / scale)
-        gains = np.maximum(later - at_edges[steps.origins[origins], None], 0)
-        return np.asarray((gains @ factors[origins, :, None])[..., 0])
 
-    return predict
+def _grown(
+    shapes: Shapes, steps: Steps, scale: float, at_edges: Floats, factors: Floats, origins: slice, ahead: Floats
+) -> Floats:
+    later = shapes((steps.origin_times[origins, None] + ahead)[..., None] / scale)
+    gains = np.maximum(later - at_edges[steps.origins[origins], None], 0)
+    return np.asarray((gains @ factors[origins, :, None])[..., 0])
 
 
 # Finite curves are written as minus what remains, which keeps their tails exact.

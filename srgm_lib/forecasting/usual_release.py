@@ -5,6 +5,7 @@ weights are the priors that ship with the program. `benchmarks.priors` fits them
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -60,7 +61,11 @@ def signals(steps: Steps, lineage: Lineage | None) -> dict[str, Floats]:
 def fading(found: Mapping[str, Floats], level: Mapping[str, float], lifetime: Mapping[str, float]) -> Predictor:
     rates = np.exp(found["rate"] + sum(weight * found[name] for name, weight in level.items()))
     lifetimes = np.exp(np.sum([weight * found[name] for name, weight in lifetime.items()], axis=0))
-    return lambda origins, ahead: rates[origins, None] * ahead / (1 + ahead / lifetimes[origins, None])
+    return partial(_faded, rates, lifetimes)
+
+
+def _faded(rates: Floats, lifetimes: Floats, origins: slice, ahead: Floats) -> Floats:
+    return rates[origins, None] * ahead / (1 + ahead / lifetimes[origins, None])
 
 
 def usual_release(steps: Steps) -> Predictor:

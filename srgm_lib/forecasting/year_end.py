@@ -1,6 +1,7 @@
 """The lull around New Year, which would otherwise pass for reliability growth each January."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -27,4 +28,8 @@ def lost_days(failures_before: Callable[[Floats], Floats], end: float, new_year:
     missing = np.append(_USUAL_WORTH * _USUAL_SHARE, trust * (normal - during)).cumsum()[:-1]
     depths = np.clip(missing / np.append(_USUAL_WORTH, trust * normal).cumsum()[:-1] / _USUAL_SHARE, 0, 1.3)
     lost = (depths.cumsum() - depths)[:, None] * _USUAL_LOSS[-1] + depths[:, None] * _USUAL_LOSS
-    return lambda t: np.interp(t, (years + _EDGES).ravel(), lost.ravel())
+    return partial(_between, (years + _EDGES).ravel(), lost.ravel())
+
+
+def _between(times: Floats, lost: Floats, t: Floats) -> Floats:
+    return np.interp(t, times, lost)

@@ -142,6 +142,14 @@ def test_the_same_data_give_the_same_advice_even_from_another_process():
     assert advise_release(compared(counts, None), target()) == advise_release(shipped, target())
 
 
+@pytest.mark.parametrize("options", [{}, {"kind": "release", "new_year": 30}])
+def test_advice_can_be_sent_back_from_another_process(options):
+    comparison = compared(simulated(GROWING, 100), ["goel_okumoto"])
+    advice = advise_release(comparison, target(), forecast=forecast(comparison.selected.data, **options))
+    copy = pickle.loads(pickle.dumps(advice))
+    assert copy == advice and copy.foreseen.reliability(150) == advice.foreseen.reliability(150)
+
+
 def test_advice_does_not_depend_on_the_unit_of_time():
     times = np.sort(np.random.default_rng(1).exponential(30, 200))
     hours, seconds = (
