@@ -119,6 +119,11 @@ def _last_night(db: Connection, project: Project) -> _LastNight:
 def _named(releases: list[ReleaseRow], name: str, project: Project) -> ReleaseRow:
     if not project.per_release:
         raise UserError(f"{project.name} is watched as a whole. Set `per_release: true`, or leave out --release.")
+    if not releases:
+        raise UserError(
+            f"The last night found no releases in {project.name}. If `per_release` was set or srgm was upgraded since, "
+            "run `srgm run`. Otherwise see with `srgm inspect` whether its issues name a version."
+        )
     by_name = {row["release"]: row for row in releases}
     if found := find_version(name, by_name):
         return by_name[found]

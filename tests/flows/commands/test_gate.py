@@ -32,14 +32,14 @@ def config(tmp_path_factory):
         write_product(folder, calm | {"1.1": calm["1.1"] + SURGE}, name="elsewhere"),
         write_product(folder, {"2.0": calm["2.0"]}, name="whole", per_release=False),
         write_product(folder, calm, name="aimless", release={"mission_time": 7}),
-        write_product(folder, calm, name="late", release={"mission_time": 7}),
+        write_product(folder, calm, name="late", release={"mission_time": 7}, per_release=False),
     ]
     os.utime(folder / "stale.csv", (time.time() - 30 * 86400,) * 2)
     config = write_portfolio(folder, projects)
     quick_night(config)
     (folder / "failed.csv").unlink()
     quick_night(config)
-    projects[-1]["release"] = TARGET
+    projects[-1] |= {"release": TARGET, "per_release": True}
     return write_portfolio(folder, [*projects, write_product(folder, name="new")])
 
 
@@ -84,6 +84,7 @@ def test_the_exit_status_and_the_reason(config, project, release, status, words)
         (["whole", "--release", "2.0"], "per_release: true"),
         (["aimless"], "release: {mission_time: 7, target_reliability: 0.8}"),
         (["late"], "before its `release` target was set"),
+        (["late", "--release", "2.0"], "If `per_release` was set or srgm was upgraded since"),
         (["new"], "No night has covered new yet"),
     ],
 )
