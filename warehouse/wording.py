@@ -1,6 +1,18 @@
-"""The words that the SQL views show too, and that therefore cannot stand with the rest in `tasks/wording`."""
+"""The words that the SQL views or the readers use too, and that therefore cannot stand in `tasks/wording`."""
+
+from collections.abc import Iterable
 
 TRENDS = {"improving": "slowing", "stable": "no clear trend", "worsening": "rising"}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Iterable[str], most: int) -> str:
+    every = list(names)
+    more = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + more
 
 
 def trend_phrase(verdict: str) -> str:
