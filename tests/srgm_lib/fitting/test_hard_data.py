@@ -22,7 +22,10 @@ from srgm_lib import (
 from srgm_lib.models import MODELS
 from tests.failure_data import HAYAKAWA, counts_of, in_unit
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Sockets that other tests left open are collected at any time.
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
+)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from flows.nightly import nightly
 from tasks.night import resources
 from tasks.night.reading import Reader
-from tasks.report import writing
+from tasks.report import reading
 from tasks.settings.portfolio import Project
 from tests.support import InlineWorkers, write_portfolio
 from tests.warehouse.sources.trackers.servers import Bugzilla, GitHub, GitLab
@@ -123,7 +123,7 @@ def test_a_real_night_sends_a_cluster_no_address(start, tmp_path, prefect_api, m
     site, cluster = start(Bugzilla), Cluster()
     site.file(40)
     monkeypatch.setattr(resources, "_cluster_workers", lambda *_: cluster)
-    monkeypatch.setattr(writing, "LARGEST_BATCH", 0)  # as in a large portfolio, whose pages workers draw
+    monkeypatch.setattr(reading, "LARGEST_BATCH", 1)  # as in a large portfolio, whose pages workers draw
     projects = [{"name": "shop", "tracker": site.settings()}, {"name": "lost", "source": f"{site.url}/lost.csv"}]
     config = write_portfolio(tmp_path, projects, dask="the stand-in", workers=1)
     with temporary_settings({PREFECT_API_URL: prefect_api}):
