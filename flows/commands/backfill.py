@@ -37,11 +37,13 @@ def command(first: date, last: date, every: int, config: Path, projects: tuple[s
     if last > today(portfolio):
         raise click.BadParameter(f"{last} is still to come. Give today or an earlier date.", param_hint="LAST")
     check_kept(portfolio, first)
-    from flows.hosting.session import prefect_session, run_night
+    from flows.hosting.session import prefect_session
     from tasks.wording.numbers import counted
 
     clean = True
     with prefect_session(portfolio, verbose=verbose):
+        from flows.hosting.client import run_night
+
         for offset in range(0, (last - first).days + 1, every):
             summary = run_night(config, first + timedelta(days=offset), projects, backfill=True)
             clean &= summary.clean

@@ -44,14 +44,15 @@ def run_and_summarise(
     """Returns the exit status."""
     with unwinding_on_sigterm() as get_ready:
         from flows.hosting.preflight import checked_portfolio
+        from flows.hosting.session import prefect_session
         from tasks.night.watch import watched
 
         with watched(config, as_of, send_alerts=send_alerts, whole=not projects):
             get_ready()
             portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
-            from flows.hosting.session import prefect_session, run_night
-
             with prefect_session(portfolio, verbose=verbose) as server_stays:
+                from flows.hosting.client import run_night
+
                 summary = run_night(config, as_of, projects, send_alerts=send_alerts)
     from flows.terminal.summary import print_summary
 

@@ -5,7 +5,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +13,7 @@ from pathlib import Path
 import httpx
 from filelock import FileLock, Timeout
 
+from tasks.settings.portfolio import Portfolio
 from warehouse.errors import NightError
 from warehouse.publishing.lock import WarehouseBusy
 
@@ -44,6 +45,21 @@ class Server:
     def fault(self, what: str) -> NightError:
         return NightError(f"The Prefect server {what}. See {self.log}.")
 
+    def wait_until_healthy(self) -> None:
+        deadline = time.monotonic() + START_SECONDS
+        with httpx.Client(trust_env=False) as client:
+            while self.process.poll() is None and time.monotonic() < deadline:
+                with suppress(httpx.HTTPError):
+                    if client.get(f"{self.url}/api/health").is_success:
+                        return
+                time.sleep(0.05)
+        raise self.fault("did not start")
+
+
+def prefect_home(portfolio: Portfolio) -> Path:
+    """Inside the warehouse, so that `srgm serve` also shows the runs made without it."""
+    return portfolio.folder / "prefect"
+
 
 def prepare_environment() -> None:
     """Call before importing Prefect. Child processes inherit it."""
@@ -66,7 +82,16 @@ def served_url(home: Path) -> str | None:
 
 
 @contextmanager
-def own_server(home: Path, port: int | None = None, meanwhile: Callable[[], object] = lambda: None) -> Iterator[Server]:
+def own_server(home: Path, port: int) -> Iterator[Server]:
+    """A server with its UI, which other commands find through `served_url`."""
+    with starting_server(home, port) as server:
+        server.wait_until_healthy()
+        (home / "serving").write_text(server.url, encoding="utf-8")
+        yield server
+
+
+@contextmanager
+def starting_server(home: Path, port: int | None = None) -> Iterator[Server]:
     """A server on loopback that keeps its database in `home`. With no port it is a temporary one, with no UI."""
     lock = FileLock(home / "server.lock")
     try:
@@ -82,10 +107,6 @@ def own_server(home: Path, port: int | None = None, meanwhile: Callable[[], obje
         (home / "serving").unlink(missing_ok=True)
         server = _start(home, port)
         try:
-            meanwhile()
-            _wait_until_healthy(server)
-            if port is not None:
-                (home / "serving").write_text(server.url, encoding="utf-8")
             yield server
         finally:
             with suppress(subprocess.TimeoutExpired):
@@ -126,14 +147,3 @@ def _start(home: Path, port: int | None) -> Server:
             start_new_session=True,  # Ctrl-C must not reach it: it has yet to record that the run stopped
         )
         return Server(f"http://{LOOPBACK}:{listener.getsockname()[1]}", process, log)
-
-
-def _wait_until_healthy(server: Server) -> None:
-    deadline = time.monotonic() + START_SECONDS
-    with httpx.Client(trust_env=False) as client:
-        while server.process.poll() is None and time.monotonic() < deadline:
-            with suppress(httpx.HTTPError):
-                if client.get(f"{server.url}/api/health").is_success:
-                    return
-            time.sleep(0.05)
-    raise server.fault("did not start")

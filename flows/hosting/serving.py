@@ -15,9 +15,9 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.types.entrypoint import EntrypointType
 
+from flows.hosting.client import ui_of, using_server
 from flows.hosting.making_up import make_up
-from flows.hosting.server import USUAL_PORT, Server, own_server
-from flows.hosting.session import prefect_home, ui_of, using_server
+from flows.hosting.server import USUAL_PORT, Server, own_server, prefect_home
 from flows.nightly import nightly
 from tasks.progress import waiting
 from tasks.settings.portfolio import Portfolio

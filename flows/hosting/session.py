@@ -1,128 +1,35 @@
-"""Running the nightly flow from a command: on the user's Prefect server, or on one of our own."""
+"""Choosing the Prefect server for a command: the user's, that of `srgm serve`, or a temporary one."""
 
-import logging
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from datetime import date
-from pathlib import Path
-from typing import Any
-from uuid import UUID
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 
-import httpx
-import prefect
-from prefect import get_client
-from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
-from prefect.settings import get_current_settings, temporary_settings
-
-from flows.hosting.server import LOOPBACK, USUAL_PORT, own_server, served_url
-from tasks.progress import waiting
+from flows.hosting.server import LOOPBACK, USUAL_PORT, prefect_home, served_url, starting_server
+from tasks.progress import progress
 from tasks.settings.portfolio import Portfolio
-from tasks.state import Summary
-from tasks.wording.nights import lost_server
-from warehouse.errors import NightError
-
-REACH_SECONDS = 10
-RECORD_SECONDS = 60
-
-
-def prefect_home(portfolio: Portfolio) -> Path:
-    """Inside the warehouse, so that `srgm serve` also shows the runs made without it."""
-    return portfolio.folder / "prefect"
-
-
-def ui_of(url: str) -> str:
-    """Prefect 3.9 has two UIs, and opens a link that lacks this prefix in the old one, under a warning."""
-    return f"{url}/v2" if prefect.__version__.startswith("3.9.") else url
-
-
-def using_server(url: str, shown_at: str | None = None) -> AbstractContextManager[Any]:
-    return temporary_settings({"api.url": f"{url}/api", "ui_url": ui_of(shown_at or url)})
 
 
 @contextmanager
 def prefect_session(portfolio: Portfolio, *, verbose: bool = False) -> Iterator[bool]:
-    """Use PREFECT_API_URL, else a running `srgm serve`, else a temporary server. Yields whether it stays up."""
-    for handler in logging.getLogger().handlers:  # Prefect's console; its log in the UI has another handler
-        handler.setLevel(logging.INFO if verbose else logging.CRITICAL)
-    if get_current_settings().api.url:
-        _check_reachable()
-        yield True
-    elif url := served_url(prefect_home(portfolio)):
-        with using_server(url):
+    """Yields whether the server stays up. Enter it before importing Prefect, so that a server starts meanwhile."""
+    home = prefect_home(portfolio)
+    served = served_url(home)
+    with ExitStack() as stack:
+        temporary = None if served or os.environ.get("PREFECT_API_URL") else stack.enter_context(starting_server(home))
+        from flows.hosting import client
+
+        client.set_console_level(verbose=verbose)
+        if client.has_users_server():  # only Prefect knows whether a profile names one
+            stack.close()
+            client.check_reachable()
             yield True
-    else:
-        with (
-            waiting(
-                "Starting a temporary Prefect server", own_server(prefect_home(portfolio), meanwhile=_import_flow)
-            ) as server,
-            using_server(server.url, f"http://{LOOPBACK}:{USUAL_PORT}"),  # where `srgm serve` will show the run
-        ):
-            try:
+        elif temporary:
+            with progress("Starting a temporary Prefect server"):
+                client.import_flow()
+                temporary.wait_until_healthy()
+            shown_at = f"http://{LOOPBACK}:{USUAL_PORT}"  # where `srgm serve` will show the run
+            with client.using_server(temporary.url, shown_at), client.sending_all_records():
                 yield False
-            finally:
-                EventsWorker.drain_all(timeout=RECORD_SECONDS, at_exit=False)
-                APILogWorker.drain_all(timeout=RECORD_SECONDS, at_exit=False)
-
-
-def run_night(
-    config: Path,
-    as_of: date | None = None,
-    projects: Sequence[str] = (),
-    *,
-    send_alerts: bool = True,
-    backfill: bool = False,
-) -> Summary:
-    """Run the flow, and wait until the server has recorded its task runs."""
-    from flows.nightly import nightly
-    from tasks.night.steps import result_of
-
-    try:
-        state = nightly(str(config.resolve()), as_of, list(projects), send_alerts, backfill, return_state=True)
-    except httpx.HTTPError as error:
-        raise NightError(lost_server(error)) from None
-    summary: Summary = result_of(state)
-    _wait_for_task_runs(summary)
-    return summary
-
-
-def _import_flow() -> None:
-    import flows.nightly
-    import flows.terminal.summary  # noqa: F401
-
-
-def _check_reachable() -> None:
-    api = get_current_settings().api
-    address = "an address that is no URL"
-    try:
-        address = str(httpx.URL(api.url or "").copy_with(userinfo=b"", query=None))
-        with (
-            temporary_settings({"client.max_retries": 0}),
-            get_client(httpx_settings={"timeout": REACH_SECONDS}, sync_client=True) as client,
-        ):
-            client.request("GET", "/admin/version").json()
-    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
-        cause = (
-            f"HTTP {error.response.status_code}" if isinstance(error, httpx.HTTPStatusError) else type(error).__name__
-        )
-        raise NightError(
-            f"Cannot reach the Prefect server at {address} ({cause}). Start it, correct PREFECT_API_URL "
-            "(it ends in /api), or unset it to use a temporary server."
-        ) from None
-
-
-def _wait_for_task_runs(summary: Summary) -> None:
-    """The server records task runs from events, a moment later. A temporary one would lose them at exit."""
-    this_run = FlowRunFilter(id=FlowRunFilterId(any_=[UUID(summary.night.flow_run_id)]))
-    body = {
-        "flow_runs": this_run.model_dump(mode="json"),
-        "task_runs": {"state": {"type": {"any_": ["COMPLETED", "FAILED"]}}},
-    }
-    deadline = time.monotonic() + RECORD_SECONDS
-    with get_client(sync_client=True) as client:
-        while time.monotonic() < deadline:
-            if client.request("POST", "/task_runs/count", json=body).json() >= summary.task_runs:
-                return
-            time.sleep(0.05)
+        else:
+            with client.using_server(str(served)):
+                yield True

@@ -27,6 +27,16 @@ def test_a_run_of_a_past_date_is_named_a_backfill(tmp_path, prefect_api):
     assert httpx.get(f"{prefect_api}/flow_runs/{run['flow_run_id']}").json()["name"] == "backfill 2026-01-05"
 
 
+def test_a_server_that_a_profile_names_is_used(tmp_path, prefect_api):
+    config = write_portfolio(tmp_path, [{"name": "gone", "source": "gone.csv"}])
+    profiles = tmp_path / "profiles.toml"
+    profiles.write_text(f'active = "team"\n[profiles.team]\nPREFECT_API_URL = "{prefect_api}"\n')
+    environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    srgm("run", cwd=tmp_path, env=environment | {"PREFECT_PROFILES_PATH": str(profiles)})
+    [run] = query(config, "from runs")
+    assert httpx.get(f"{prefect_api}/flow_runs/{run['flow_run_id']}").json()["state_name"] == "PartlyFailed"
+
+
 def test_a_report_that_cannot_be_written_costs_nothing_else(tmp_path, prefect_api):
     config = write_portfolio(tmp_path, [write_log(tmp_path / "rig.csv")], defaults=FEW_MODELS)
     (tmp_path / "store").mkdir()

@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 from prefect.types.entrypoint import EntrypointType
 
-from flows.hosting.session import ui_of, using_server
+from flows.hosting.client import ui_of, using_server
 from flows.nightly import nightly
 from tasks.report.artifacts import artifact_key
 from tests.receivers import SECRET, Webhook

@@ -15,9 +15,9 @@ import httpx
 import psutil
 import pytest
 
+from flows.hosting.client import using_server
 from flows.hosting.making_up import make_up, missed_night
 from flows.hosting.server import own_server
-from flows.hosting.session import using_server
 from tasks.settings.file import load_portfolio
 from tasks.settings.portfolio import Schedule
 from tests.flows.processes import held_source, running, sentinel_of
