@@ -17,6 +17,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
+import psutil
 
 from benchmarks.measuring import ROOT, night, show
 from benchmarks.simulated_portfolio import add_a_day, write_portfolio
@@ -44,6 +45,10 @@ def start(folder: Path) -> Iterator[bool]:
     show("importing Prefect's flow engine, s", unit)
     yield show("one project's first night, in such imports", first / unit, 10)
     yield show("its unchanged night, in such imports", unchanged / unit, 5)
+
+
+def idle(server: Server) -> bool:
+    return show("an idle server, in cores", psutil.Process(server.process.pid).cpu_percent(10) / 100, 0.2)
 
 
 def scale(folder: Path, server: Server, count: int, *, compared: bool) -> Iterator[bool]:
@@ -116,6 +121,7 @@ def main() -> None:
         holds = [*start(folder / "start")] if "start" in given.parts else []
         if {*given.parts} != {"start"}:
             with own_server(folder / "prefect", support.free_port()) as server:
+                holds.append(idle(server))
                 if "scale" in given.parts:
                     holds += scale(folder / "scale", server, given.projects, compared=not given.alone)
                 if "releases" in given.parts and given.histories:

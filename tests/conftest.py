@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
@@ -18,6 +19,7 @@ SHARED_SERVER = "SRGM_TEST_PREFECT_URL"  # names a server to use, such as http:/
 def pytest_configure(config):
     """Keeps the developer's Prefect profile, and the server that it names, out of the tests."""
     prepare_environment()
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, and so would its nights
     home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     config.add_cleanup(home.cleanup)
     os.environ["PREFECT_HOME"] = os.environ["XDG_STATE_HOME"] = home.name

@@ -27,7 +27,7 @@ _SERVER_ENVIRONMENT = {
     # With the defaults, task runs reach the database long after they have finished.
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "200",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_READ_BATCH_SIZE": "200",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "0.2",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",  # Prefect rounds it down, and spins on 0
 }
 _TEMPORARY_ENVIRONMENT = {
     # Block types take seconds to register, and serve only the UI's forms.

@@ -77,7 +77,7 @@ def test_json_holds_the_papers_values():
     found = as_json(*T1, "--model", "musa_okumoto", "--mission-time", 0.3, "--target-reliability", 0.95, *COSTS)
     assert [(row["model"], row["ks_statistic"]) for row in found["fits"]] == [("musa_okumoto", approx(0.06499, 1e-3))]
     assert {row["parameter"]: row["estimate"] for row in found["parameters"]}["b"] == approx(0.952857, rel=1e-5)
-    assert [row["t_release"] for row in found["release_advice"] if row["model"]] == [approx(244.40, rel=1e-4)]
+    assert [row["t_release"] for row in found["release_advice"] if not row["headline"]] == [approx(244.40, rel=1e-4)]
     assert found["series"][0]["failures"] == 114 and "run_id" not in found["fits"][0]
 
 
