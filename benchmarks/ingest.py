@@ -24,7 +24,7 @@ from warehouse.store.ingest import ingest
 MOST_RATIO = 2.5  # of elapsed times
 MOST_MEGABYTES = 1000
 MOST_GROWTH = 1.25  # of the time for each row, from a quarter of the rows to all
-REPEATS = 3
+REPEATS = 5
 
 HEADER = (
     "Summary,Issue key,Issue id,Issue Type,Status,Project key,Project name,Priority,Resolution,Assignee,Reporter,"
@@ -120,8 +120,10 @@ def large_file(folder: Path, rows: int) -> bool:
     for size in (rows // 4, rows):
         path = folder / f"jira-{size}.csv"
         _in_new_process(write_export, path, size)
-        for measure in (bare_read, whole_ingest):
-            cost = costs[measure, size] = min(_in_new_process(measure, path) for _ in range(REPEATS))
+        measures = bare_read, whole_ingest  # in turns, so that a drift in the machine's speed hits both
+        turns = [[_in_new_process(measure, path) for measure in measures] for _ in range(REPEATS)]
+        for measure, runs in zip(measures, zip(*turns, strict=True), strict=True):
+            cost = costs[measure, size] = min(runs)
             print(
                 f"{size:>9,} rows, {path.stat().st_size / 1e6:.0f} MB  {measure.__name__:<12}  {cost.cpu:5.2f} s CPU  "
                 f"{cost.wall:5.2f} s elapsed  {cost.megabytes:4.0f} MB"

@@ -1,6 +1,7 @@
 """Issues as columns, and how a file's cells become them."""
 
 import re
+import string
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -12,7 +13,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from warehouse.coded import Coded
-from warehouse.exports.fields.cells import ITEM_BREAK, Cells
+from warehouse.exports.fields.cells import ITEM_BREAK, Cells, all_text
 from warehouse.exports.fields.dates import Dates
 from warehouse.exports.fields.instants import DAY, EARLIEST, LATEST, MISSING, SECOND, Instants, tomorrow
 from warehouse.exports.fields.limits import LONGEST_LINK, LONGEST_NAME
@@ -30,7 +31,8 @@ UNNAMED = "@"  # begins the id that is made for an issue with none
 _REPOSITORY = r"^\w+://[^/]+/(?:(?:api/v3/)?repos/)?(?P<path>.+?)(?:/-)?/(?P<kind>[^/]+)/\d+/?$"
 _WEB_LINK = r"""(?i)^https?://[^\pC\pZ<>"\\/?#@]+([/?#][^\pC\pZ<>"\\]*)?$"""  # with no user or password
 _SECRET_IN_LINK = r"(?i)[?&#][\w-]*(token|api_?key|password|secret)="
-_INNER_ID = r"^[\w=/:-]{1,100}$"
+_IN_PLAIN_IDS = f"{string.ascii_letters}{string.digits}_=/:-"
+_LONGEST_INNER_ID = 100
 _PLAIN_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
 _OBJECTS = re.compile(r"""\[?\{['"]""")
 _NAMED = re.compile(r"""['"](name|title)['"]: ?('[^']*'|"[^"]*")""")
@@ -135,13 +137,22 @@ def _particular(cells: Cells, dates: Dates, field: IssueField, ids: pa.Array) ->
         return _times(dates, field)
     if field.key not in cells.columns:
         return pa.nulls(len(ids), pa.string())
-    texts = pc.utf8_trim_whitespace(cells.columns[field.key])
-    return _links(texts, cells, ids) if field.kind is Kind.LINK else _inner_ids(texts)
+    texts = cells.columns[field.key]
+    return _links(pc.utf8_trim_whitespace(texts), cells, ids) if field.kind is Kind.LINK else _inner_ids(texts)
+
+
+def _all_plain(ids: pa.Array) -> bool:
+    return not all_text(ids).translate(None, _IN_PLAIN_IDS.encode())
 
 
 def _inner_ids(texts: pa.Array) -> pa.Array:
     """One that a spreadsheet has rounded, as in 2.1E+09, no longer tells issues apart."""
-    return pc.if_else(pc.match_substring_regex(texts, _INNER_ID), texts, None)
+    if not _all_plain(texts):
+        texts = pc.utf8_trim_whitespace(texts)
+        texts = pc.if_else(pc.match_substring_regex(texts, f"^[{_IN_PLAIN_IDS}]*$"), texts, None)
+    lengths = pc.binary_length(texts)
+    sound = pc.and_(pc.greater(lengths, 0), pc.less_equal(lengths, _LONGEST_INNER_ID))
+    return pc.if_else(sound, texts, None) if sound.false_count else texts
 
 
 def _times(dates: Dates, field: IssueField) -> pa.Array:
@@ -213,8 +224,7 @@ def _repositories(ids: pa.Array, project: Coded) -> Coded:
 
 def _ids(cells: Cells, dates: Dates, project: Coded) -> pa.Array:
     ids = cells.columns["id"].fill_null("") if "id" in cells.columns else pa.repeat("", len(dates.created))
-    odd = pc.match_substring_regex(ids, _ODD_ID)
-    if odd.true_count:
+    if not _all_plain(ids) and (odd := pc.match_substring_regex(ids, _ODD_ID)).true_count:
         ids = pc.replace_with_mask(ids, odd, pa.array([plain_id(text) for text in ids.filter(odd).to_pylist()]))
     lengths = pc.binary_length(ids).to_numpy()
     if lengths.max(initial=0) > LONGEST_NAME:

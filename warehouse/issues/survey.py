@@ -24,6 +24,7 @@ from warehouse.settings import SourceSettings
 from warehouse.sources.credentials import SecretReader
 from warehouse.sources.files import SourceFile, source_files
 from warehouse.sources.hosts import Hosts
+from warehouse.threads import begin
 
 
 def survey(settings: SourceSettings, home: Path, secrets: SecretReader | None = None) -> Survey:
@@ -86,13 +87,14 @@ def merge_and_judge(
     zone = ZoneInfo(settings.timezone)
     merged = merge(rows)
     issues = merged.issues
+    vouched_until = begin(len(issues), lambda: _vouched_until(issues, zone))
     reasons = judge(issues, settings.failures, zone)
     doubts = (
         *doubt_extent(extents, len(issues)),
         *(doubt_every_row(issues, all(each.only_bugs for each in extents), settings.failures) if len(issues) else ()),
         *doubt_issues(issues, reasons, settings.failures, zone),
     )
-    return Judged(issues, reasons, _vouched_until(issues, zone) or written, (*merged.warnings, *doubts), ship_dates)
+    return Judged(issues, reasons, vouched_until() or written, (*merged.warnings, *doubts), ship_dates)
 
 
 def _vouched_until(issues: Issues, zone: ZoneInfo) -> datetime | None:

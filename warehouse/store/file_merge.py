@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -25,6 +26,7 @@ from warehouse.sources.files import SourceFile
 from warehouse.store.committing import summarised
 from warehouse.store.event_rows import Stored, event_rows, history_from, load_issues
 from warehouse.store.ingest_memory import Memory
+from warehouse.threads import begin
 
 SHRUNK_TO = 0.8  # a snapshot that keeps a smaller share of the stored issues is doubted
 
@@ -55,9 +57,11 @@ class Merged:
 
 def merge_files(merge: Merge, stored_rows: Stored | None, read_ahead: dict[SourceFile, Export] | None = None) -> Merged:
     """`stored_rows` is given if the merge adds to them. Exports are taken out of `read_ahead`, to free their memory."""
-    files, before, now = merge.files, merge.before, merge.now
+    files, before = merge.files, merge.before
     content, extents, warnings = _merged(merge, stored_rows, read_ahead or {})
     release_memory(before.issues)
+    size = len(content.issues) if isinstance(content, Judged) else 0
+    summary = begin(size, partial(summarised, before, replace(merge.now, extents=extents), content, written_at(files)))
     rows = event_rows(content)
     if rows.num_rows == 0 and before.issues:
         raise ExportError(
@@ -68,7 +72,7 @@ def merge_files(merge: Merge, stored_rows: Stored | None, read_ahead: dict[Sourc
         warnings.append(
             f"The export has {rows.num_rows:,} rows, in place of {before.issues:,}. Check that it is whole."
         )
-    now = summarised(before, replace(now, warnings=warnings, extents=extents), content, written_at(files))
+    now = replace(summary(), warnings=warnings)
     return Merged(rows, now, now.completed(content.history if isinstance(content, Judged) else content))
 
 

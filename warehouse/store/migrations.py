@@ -8,8 +8,18 @@ from dataclasses import dataclass
 
 from warehouse import tables
 from warehouse.engine import Connection
+from warehouse.tables.definition import Column
 
 FORMAT = "format"  # its row in `revisions`, so that a store rebuilt from the published tables knows theirs
+# By name or by type. DuckDB would try every method on every column, and spend long on ids that never repeat.
+_COMPRESSION = {
+    "issue_id": "uncompressed",
+    "stable_id": "uncompressed",
+    "TIMESTAMPTZ": "bitpacking",
+    "BOOLEAN": "bitpacking",
+    "BIGINT": "rle",
+    "DOUBLE": "rle",
+}
 
 
 @dataclass(frozen=True)
@@ -34,7 +44,7 @@ def migrate(db: Connection) -> bool:
     for table in tables.STORED:
         missing = [column for column in table.columns if (table.name, column.name) not in existing]
         if len(missing) == len(table.columns):
-            additions.append(f"create table {table.name} as {table.no_rows}")
+            additions.append(f"create table {table.name} ({', '.join(map(_declared, table.columns))})")
         else:
             additions += [f'alter table {table.name} add "{column.name}" {column.type}' for column in missing]
     for addition in additions:
@@ -46,6 +56,11 @@ def migrate(db: Connection) -> bool:
             step(db)
         set_format(db, migration.to_format)
     return bool(existing and (additions or pending))
+
+
+def _declared(column: Column) -> str:
+    method = _COMPRESSION.get(column.name) or _COMPRESSION.get(column.type)
+    return f'"{column.name}" {column.type}' + (f" using compression {method}" if method else "")
 
 
 def set_format(db: Connection, number: int) -> None:

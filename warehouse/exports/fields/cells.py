@@ -35,6 +35,15 @@ class Cells:
         return ExportError(f"{self.place(index)}: {problem}")
 
 
+def all_text(texts: pa.Array) -> bytes:
+    """A column's bytes end to end. One look at them is far quicker than a pattern on each cell."""
+    _, offsets, data = texts.buffers()
+    if not (len(texts) and data):
+        return b""
+    first, last = np.frombuffer(offsets, np.int32)[[texts.offset, texts.offset + len(texts)]]
+    return bytes(data[first:last].to_pybytes())
+
+
 def check_row_count(rows: int) -> None:
     if rows > MOST_ROWS:
         raise ExportError(f"it is over the limit of {MOST_ROWS:,} rows. Export fewer issues.")

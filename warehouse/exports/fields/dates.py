@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from warehouse.coded import Coded
-from warehouse.exports.fields.cells import ITEM_BREAK, Cells
+from warehouse.exports.fields.cells import ITEM_BREAK, Cells, all_text
 from warehouse.exports.fields.date_columns import DateColumn, read_column
 from warehouse.exports.fields.date_order import SHOWN_ORDERS, decide_order
 from warehouse.exports.fields.date_text import NO_ZONE, UNREAD
@@ -67,7 +67,7 @@ def _precision(created: Instants, zone: ZoneInfo) -> int:
 
 def _read_other(cells: Cells, field: str, settings: SourceSettings, zone: ZoneInfo) -> _OtherColumn:
     cell = cells.columns[field].fill_null("")
-    if pc.match_substring(cell, ITEM_BREAK).true_count:
+    if ITEM_BREAK.encode() in all_text(cell):
         texts = pc.struct_field(pc.extract_regex(cell, _FIRST_TIME), "time")
         filled = texts.is_valid()
     else:  # the same, faster
