@@ -88,6 +88,7 @@ def _answer(db: Connection, project: Project, release_name: str | None) -> GateA
         night.as_of,
         (
             *([night.problem] if night.problem else []),
+            *_failed_night_note(db),
             *(_alert_note(alert, decided["alert_id"]) for alert in alerts if alert["kind"] in WORSENING_NOUNS),
             *([severe_sentence(severe)] if until and decided["verdict"] != "retired" else []),
             *(_release_notes(release) if release else _testing_note(releases)),
@@ -144,6 +145,12 @@ def _alert_note(alert: AlertRow, stopping: str | None) -> str:
         return f"{noun.capitalize()} is open{where}: {told}"
     where = "the project" if alert["release"] == WHOLE_PROJECT else f"release {alert['release']}"
     return f"{'Also' if stopping else 'Elsewhere'}, {noun} is open in {where}: {told}"
+
+
+def _failed_night_note(db: Connection) -> list[str]:
+    failed = "select opened_on, message from alerts where kind = 'night_failed' and resolved_on is null"
+    newest = _rows(db, f"{failed} order by opened_on desc limit 1")
+    return [f"The night of {row['opened_on']} failed: {' '.join(row['message'].splitlines())}" for row in newest]
 
 
 def _release_notes(release: ReleaseRow) -> list[str]:

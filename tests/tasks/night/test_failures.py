@@ -5,10 +5,13 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from tasks.gate import ask_gate
 from tasks.night.failures import post_earlier_failures
 from tasks.night.night_records import NightRecord, NightRecords, new_run_id
 from tasks.night.watch import watched
 from tasks.settings.file import load_portfolio
+from tests.release_cases import TARGET
+from tests.samples import write_tracker
 from tests.support import query, quick_night, write_portfolio
 from warehouse.errors import NightError, UserError
 from warehouse.publishing.lock import WarehouseBusy
@@ -72,3 +75,17 @@ def test_only_a_run_of_every_project_makes_up_for_a_failed_night(tmp_path):
     for projects, is_open in ((["too"], True), ([], False)):
         quick_night(config, projects=projects)
         assert query(config, "select resolved_on is null as open from alerts where project = ''") == [{"open": is_open}]
+
+
+@pytest.mark.slow
+def test_the_gate_mentions_a_failed_night_until_one_succeeds(tmp_path):
+    config = write_portfolio(tmp_path, [write_tracker(tmp_path / "web.csv") | {"release": TARGET}])
+
+    def notes():
+        return " ".join(ask_gate(load_portfolio(config), "web", None).notes)
+
+    quick_night(config)
+    fail(config, NightError("No Dask."))
+    assert "failed: No Dask." in notes()
+    quick_night(config)
+    assert "No Dask." not in notes()
