@@ -166,4 +166,4 @@ def test_prefect_yaml_deploys_to_a_worker_and_a_server_restart_in_mid_run_costs_
             [flow_run] = eventually(lambda: flow_runs(api, **FINAL, id={"any_": [started["id"]]}), 300)
     assert (flow_run["state_type"], flow_run["name"]) == ("COMPLETED", "night 2026-03-01: rig")
     assert query(config, "select project, status from latest_project_runs") == [{"project": "rig", "status": "ok"}]
-    assert (len(webhook.messages), len(webhook.heartbeats)) == (1, 1)
+    assert len(webhook.messages) == 1 and not webhook.heartbeats  # a run of some projects is not the whole night
