@@ -20,6 +20,7 @@ from warehouse.publishing.writer import open_writer
 from warehouse.store import migrations
 from warehouse.store.migrations import FORMAT_VERSION, Migration
 
+pytestmark = pytest.mark.slow
 RELEASED = "535b199"
 
 
@@ -70,7 +71,6 @@ def test_the_first_night_fills_the_new_columns_and_sends_what_was_owed_once(conf
         assert all(pq.read_schema(store / file).names == table.schema.names for file in manifest.tables[name])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("mishap", MISHAPS)
 def test_a_mishap_leaves_a_whole_warehouse_of_one_format(config, released, mishap):
     store, (left, _) = config.parent / "store", MISHAPS[mishap]

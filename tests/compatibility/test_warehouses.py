@@ -12,6 +12,7 @@ from tests.support import query, quick_night, srgm
 from warehouse import tables
 from warehouse.store.migrations import FORMAT_VERSION
 
+pytestmark = pytest.mark.slow
 STATE = """select (select count(*) from events) as events, (select count(*) from deliveries) as deliveries,
     (select list(alert_id order by alert_id) from alerts) as alerts"""
 

@@ -18,6 +18,8 @@ from tests.support import (
     write_portfolio,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_run_of_a_past_date_is_named_a_backfill(tmp_path, prefect_api):
     config = write_portfolio(tmp_path, [{"name": "gone", "source": "gone.csv"}])
@@ -58,7 +60,6 @@ def test_backfill_stores_each_date_and_alerts_on_none(tmp_path, prefect_api, web
     assert query(config, "from alerts") == query(config, "from latest_fits") == []
 
 
-@pytest.mark.slow
 @needs_data
 def test_the_real_portfolio_on_a_temporary_server_records_every_task_run(tmp_path):
     sources = [DATA / "exports/jira/livy-all-fields.csv", DATA / "classic/sys1.csv", *DATA.glob("histories/*.csv")]

@@ -11,6 +11,7 @@ from flows.demo.sample import write_demo
 from tasks.settings.release import ReleaseSettings
 from tests.support import ROOT, query, quick_night, srgm
 
+pytestmark = pytest.mark.slow
 MUSA = ("analyze", ROOT / "flows/demo/data/musa-t1.csv", "--observed-until", 14.8)
 TARGET = ("--mission-time", 0.3, "--target-reliability", 0.95)
 KIM = (*TARGET, "--fix-cost-in-test", 2, "--fix-cost-in-field", 6, "--test-cost-per-unit", 10, "--life-cycle", 10000)

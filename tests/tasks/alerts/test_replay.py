@@ -12,6 +12,7 @@ from tests.samples import write_log
 from tests.support import query, quick_night, srgm, write_portfolio
 from tests.tasks.alerts.rig import Rig, burst, day, steady, surging
 
+pytestmark = pytest.mark.slow
 FACTS = ("project", "release", "kind", "opened_on", "resolved_on", "message", "concentrated_in")
 
 

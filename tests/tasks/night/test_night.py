@@ -11,6 +11,7 @@ from tests.samples import FEW_MODELS, write_log, write_tracker
 from tests.support import query, quick_night, write_portfolio
 from warehouse.errors import UserError
 
+pytestmark = pytest.mark.slow
 TODAY = datetime.now(UTC).date()
 
 

@@ -14,6 +14,8 @@ from tests.tasks.alerts.rig import Rig, burst, day, steady, surging
 from warehouse.errors import UserError
 from warehouse.publishing.recovery import rebuild_store
 
+pytestmark = pytest.mark.slow
+
 
 def sending_to(folder, *urls, on_disk=False, **alerts):
     return surging(folder, on_disk=on_disk, alerts={"urls": urls, **alerts})
@@ -48,7 +50,6 @@ def test_a_brief_fault_is_retried_in_the_same_night(tmp_path, webhook):
     assert len(webhook.messages) == 1 and receipts(rig) == [("sent", 2)]
 
 
-@pytest.mark.slow
 def test_slow_receivers_are_waited_for_side_by_side(tmp_path, webhook, mailbox):
     webhook.delay = mailbox.delay = 4.5  # past Apprise's own timeout
     assert sending_to(tmp_path, webhook.url, mailbox.url).night(100).sent == 1
@@ -76,7 +77,6 @@ def test_one_of_two_failing_repeats_nothing_to_the_other(tmp_path, webhook, mail
     assert len(bad.messages) == len(good.messages) == 1
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("step", ["publish_night", "deliver"])
 def test_a_kill_between_storing_and_sending_loses_nothing(tmp_path, webhook, mailbox, step):
     rig = sending_to(tmp_path, webhook.url, mailbox.url, on_disk=True)

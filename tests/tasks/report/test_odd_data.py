@@ -11,6 +11,7 @@ from tests.samples import FEW_MODELS, write_log, write_tracker
 from tests.support import query, quick_night, write_portfolio
 from tests.tasks.report.cases import LAST_DAY
 
+pytestmark = pytest.mark.slow
 COUNTS = {"one-period": "5,9", "no-counts": "1,0\n2,0\n3,0\n4,0\n5,0", "uneven": "1,9\n1.5,0\n9,4\n10,0\n40,1\n41,0"}
 TIMES = {
     "at-zero": (0, 0, 0),

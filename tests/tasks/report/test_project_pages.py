@@ -11,6 +11,7 @@ from tasks.notify.pages import page_name
 from tests.support import query
 from tests.tasks.report.cases import HOSTILE, HOSTILE_RELEASE, LAST_DAY, drawn_figures, overflows, text, traces
 
+pytestmark = pytest.mark.slow
 USUAL = ["cumulative", "reliability", "laplace", "intensity", "mtbf"]
 
 

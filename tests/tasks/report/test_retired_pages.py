@@ -1,9 +1,13 @@
 import shutil
 
+import pytest
+
 from tasks.notify.pages import page_name
 from tasks.report import write_report
 from tests.release_cases import product, write_product
 from tests.support import quick_night, write_portfolio
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_retired_release_keeps_its_page_until_its_own_rows_change(tmp_path):

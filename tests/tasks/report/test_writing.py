@@ -19,6 +19,8 @@ from tests.support import InlineWorkers, quick_night, srgm, write_portfolio
 from warehouse.errors import WarehouseError
 from warehouse.publishing.writer import open_writer
 
+pytestmark = pytest.mark.slow
+
 
 def contents(report):
     return {path.name: path.read_bytes() for path in (report / "projects").iterdir()}

@@ -17,6 +17,7 @@ from warehouse.tables.charts import CHART_POINTS
 from warehouse.tables.runs import SERIES
 from warehouse.views.definition import View
 
+pytestmark = pytest.mark.slow
 START = date(2026, 1, 1)
 READER = """
 import sys, duckdb

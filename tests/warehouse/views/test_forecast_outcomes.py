@@ -6,6 +6,7 @@ import pytest
 from tests.samples import FEW_MODELS, write_log
 from tests.support import query, quick_night, write_portfolio
 
+pytestmark = pytest.mark.slow
 FIRST = datetime(2024, 1, 1, tzinfo=UTC)
 RANDOM = np.random.default_rng(8)
 ISSUES = [

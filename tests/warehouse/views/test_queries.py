@@ -14,6 +14,7 @@ from tests.support import ROOT, query, quick_night, srgm
 from warehouse.catalogue import reference
 from warehouse.publishing.reports import open_reports
 
+pytestmark = pytest.mark.slow
 TODAY = datetime.now(UTC).date()
 NIGHTS = [TODAY - timedelta(days=ago) for ago in (170, 60, 0)]
 PAGE = (ROOT / "docs/sql.md").read_text()
