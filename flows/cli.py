@@ -1,5 +1,6 @@
 """The `srgm` command."""
 
+import atexit
 import gc
 import io
 import signal
@@ -80,6 +81,7 @@ def _print_any_text() -> None:
 
 def main() -> None:
     gc.set_threshold(50_000)  # at the usual 700, looking through the imports takes a third of their time
+    atexit.register(gc.freeze)  # or Python would look through them all again, only to end
     _print_any_text()
     try:
         sys.exit(srgm(standalone_mode=False))

@@ -18,7 +18,7 @@ from tasks.night.flow_run import is_superseded, page_of_this_run, rename_run, ru
 from tasks.night.publishing import begin_night
 from tasks.night.resources import open_resources
 from tasks.night.watch import watched
-from tasks.notify.delivery import check_destinations
+from tasks.notify.destinations import check_destinations
 from tasks.settings.file import load_portfolio
 from tasks.state import Summary
 from tasks.wording.numbers import counted, listed

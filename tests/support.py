@@ -13,7 +13,8 @@ import pytest
 
 from tasks.night.batches import Work, in_batches
 from tasks.night.publishing import begin_night, publish_night, record_delivery
-from tasks.notify.delivery import Delivery, check_destinations, deliver
+from tasks.notify.delivery import Delivery, deliver
+from tasks.notify.destinations import check_destinations
 from tasks.settings.file import load_portfolio
 from warehouse.publishing.reports import open_reports
 from warehouse.publishing.writer import open_writer

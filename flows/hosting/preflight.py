@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from flows.hosting.server import prepare_environment
-from tasks.notify.delivery import check_destinations
+from tasks.notify.destinations import check_destinations
 from tasks.settings.file import load_portfolio
 from tasks.settings.portfolio import Portfolio
 from warehouse.publishing.manifest import read_manifest

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Literal
 
-from tasks.analysis.series import WHOLE_PROJECT
 from tasks.settings.alerts import KINDS, DrawnChart, Kind
 from warehouse.engine import Connection
 from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERTS
-from warehouse.tables.definition import Table
+from warehouse.tables.definition import WHOLE_PROJECT, Table
 
 DeliveryState = Literal["pending", "sent", "no_destination", "silenced", "held", "expired"]
 NO_PROJECT = ""  # of an alert about a whole night. No project can have this name

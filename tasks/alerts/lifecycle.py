@@ -10,10 +10,10 @@ from tasks.alerts.alert import Alert, Watch
 from tasks.alerts.messages import describe, describe_stale, with_sequel
 from tasks.alerts.relapses import is_relapse
 from tasks.analysis.evidence import WEEK, Episode, Evidence, Point, asked_for_as, day_at, position_of
-from tasks.analysis.series import WHOLE_PROJECT
 from tasks.settings.alerts import WORSENINGS, Kind
 from tasks.settings.portfolio import Project
 from tasks.state import Night, Outcome
+from warehouse.tables.definition import WHOLE_PROJECT
 
 
 @dataclass(frozen=True)

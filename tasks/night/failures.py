@@ -11,7 +11,6 @@ from zoneinfo import ZoneInfo
 import duckdb
 
 from tasks.alerts.alert import NO_PROJECT, Alert
-from tasks.analysis.series import WHOLE_PROJECT
 from tasks.night.night_records import NightRecord, NightRecords
 from tasks.notify.destinations import Destination, Destinations, send_each
 from tasks.notify.digest import News, digest
@@ -25,6 +24,7 @@ from warehouse.publishing.inbox import post
 from warehouse.publishing.reports import refresh_reports
 from warehouse.publishing.writer import is_or_may_be_warehouse
 from warehouse.tables.alerts import ALERTS, DELIVERIES
+from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.tables.runs import RUNS
 
 

@@ -11,7 +11,6 @@ from tasks.notify.follow_ups import FOLLOWED, follow_up
 from tasks.notify.receipts import Receipt, load_receipts, receipt_for
 from tasks.notify.routing import Routing
 from tasks.notify.weekly.sending import send_weekly
-from tasks.settings.portfolio import Portfolio
 from tasks.state import Night
 from tasks.wording.numbers import counted
 from warehouse.store.database import Store
@@ -33,11 +32,6 @@ class Delivery:
     opened: tuple[Alert, ...] = ()  # since the last run that could send, worst first
     resolved: tuple[Alert, ...] = ()
     digests: int = 0  # destinations that got their weekly digest tonight
-
-
-def check_destinations(portfolio: Portfolio) -> None:
-    """Raise a UserError, before any work, for a URL that could never be used."""
-    open_destinations(portfolio)
 
 
 def deliver(store: Store, night: Night) -> Delivery:

@@ -174,3 +174,8 @@ def _service(url: str, place: str) -> NotifyBase:
     if "mailto" in schemes_of(service) and not re.search("[?&]cto=", url):
         service.socket_connect_timeout = service.socket_read_timeout  # SMTP has this one timeout for every step
     return service
+
+
+def check_destinations(portfolio: Portfolio) -> None:
+    """Raise a UserError, before any work, for a URL that could never be used."""
+    open_destinations(portfolio)

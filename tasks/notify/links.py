@@ -8,13 +8,13 @@ from urllib.parse import quote
 import pyarrow as pa
 
 from tasks.alerts.alert import NO_PROJECT, Alert, load_alerts, replace_rows
-from tasks.analysis.series import WHOLE_PROJECT
 from tasks.notify.markup import safe_address
 from tasks.notify.pages import page_name
 from tasks.settings.links import ISSUE_ID
 from tasks.state import Night
 from warehouse.store.database import Store
 from warehouse.tables.alerts import ALERTS
+from warehouse.tables.definition import WHOLE_PROJECT
 
 _SHOWN = "len(issue_ids) > 0 and (resolved_on is null or announced is null or delivery in ('pending', 'held'))"
 # Repositories of one project can share an id. An id that the alert's own days do not settle gets no link.

@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 
-from tasks.analysis.series import WHOLE_PROJECT
+from warehouse.tables.definition import WHOLE_PROJECT
 
 LONGEST_PLAIN = 60
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9-]*")

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from tasks.analysis.series import WHOLE_PROJECT
 from tasks.notify.pages import page_name
 from tasks.report.backlog import backlog_of
 from tasks.report.figures import figures_of
@@ -16,6 +15,7 @@ from tasks.report.series import ShownSeries
 from tasks.wording.dates import day, with_days
 from tasks.wording.verdicts import CHART_HEALTHS
 from warehouse.tables.alerts import ALERTS
+from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.tables.runs import SERIES
 from warehouse.views.verdicts import ReleaseRow
 

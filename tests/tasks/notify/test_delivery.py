@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from tasks.notify.delivery import check_destinations
+from tasks.notify.destinations import check_destinations
 from tasks.settings.file import load_portfolio
 from tests.receivers import SECRET
 from tests.support import ROOT, srgm, write_portfolio
