@@ -26,6 +26,7 @@ def main(descriptor: int, temporary: bool) -> None:
 
     app = create_app(ephemeral=temporary)
     gc.freeze()
+    gc.set_threshold(50_000)  # a new database is built by a hundred migrations, which leave little garbage
     gc.enable()
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=1))
     server.run([socket.socket(fileno=descriptor)])
