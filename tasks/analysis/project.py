@@ -19,7 +19,7 @@ from tasks.analysis.outlook import outlook_tables
 from tasks.analysis.releases import release_table, stage_advice, until_retired
 from tasks.analysis.series import Series
 from tasks.settings.analysis import AnalysisSettings
-from warehouse.tables.definition import packed, unpacked, with_values
+from warehouse.tables.definition import with_values
 from warehouse.tables.forecasts import RELEASE_ADVICE
 from warehouse.tables.releases import RELEASE_STAGES
 from warehouse.tables.runs import OBSERVATIONS, SERIES
@@ -29,13 +29,6 @@ from warehouse.tables.runs import OBSERVATIONS, SERIES
 class Analysis:
     tables: dict[str, pa.Table]  # by table name; run_id, as_of and project are still null
     evidence: tuple[Evidence, ...]  # one for each series that was analysed
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return _received, ({name: packed(rows) for name, rows in self.tables.items()}, self.evidence)
-
-
-def _received(tables: dict[str, pa.Buffer], evidence: tuple[Evidence, ...]) -> Analysis:
-    return Analysis({name: unpacked(rows) for name, rows in tables.items()}, evidence)
 
 
 def analyse(

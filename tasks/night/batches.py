@@ -3,22 +3,20 @@
 import logging
 import math
 import threading
-from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import duckdb
-import pyarrow as pa
 
 from srgm_lib import DataError, Fit
 from srgm_lib.fitting.fits import FEWEST_FAILURES
 from tasks.alerts.review import Finding, review_alerts
 from tasks.analysis.earlier import Earlier, remembered
 from tasks.analysis.fits import fit_models, model_names
-from tasks.analysis.job import Job, analyse_job
-from tasks.analysis.project import Analysis, to_analyse
+from tasks.analysis.job import Analysed, Done, Job, analyse_jobs
+from tasks.analysis.project import to_analyse
 from tasks.analysis.series import WHOLE_PROJECT, Series, end_of_observation
 from tasks.night.freshness import fingerprint, is_stale
 from tasks.night.reading import Reader
@@ -33,7 +31,6 @@ from warehouse.errors import NightError, UserError, is_interrupt
 from warehouse.history import History
 from warehouse.publishing.writer import Writer
 from warehouse.store.ingest import load_history
-from warehouse.tables.definition import joined_by_project, with_values
 from warehouse.tables.releases import RELEASE_STAGES
 from warehouse.tables.runs import PROJECT_RUNS
 
@@ -116,37 +113,50 @@ class Work:
 
     def analyse(self, batch: Sequence[Pending]) -> list[Outcome]:
         """Analyse what has changed, store its alerts, and stage its rows."""
-        started = [self._start(pending) if pending.fingerprint else None for pending in batch]
-        findings, parts = [], defaultdict[str, dict[str, pa.Table]](dict)
-        stamp = {"run_id": self.night.run_id, "as_of": self.night.as_of}
-        for pending, job in zip(batch, started, strict=True):
-            outcome, analysis = self._finish(pending, job) if job else (pending.outcome, None)
-            findings.append(Finding(pending.project, outcome, analysis.evidence if analysis else None))
-            for name, rows in analysis.tables.items() if analysis else ():
-                parts[name][outcome.project] = rows
+        results = self._analysed([pending for pending in batch if pending.fingerprint])
+        findings = [self._finding(pending, results.get(pending.project.name)) for pending in batch]
         outcomes = [finding.outcome for finding in findings]
-        results = {name: joined_by_project(rows) for name, rows in parts.items()}
-        results[PROJECT_RUNS.name] = PROJECT_RUNS.from_rows([vars(o) | {"release": WHOLE_PROJECT} for o in outcomes])
-        self.writer.stage({name: with_values(rows, **stamp) for name, rows in results.items()})
+        stamp = {"run_id": self.night.run_id, "as_of": self.night.as_of, "release": WHOLE_PROJECT}
+        self.writer.stage({PROJECT_RUNS.name: PROJECT_RUNS.from_rows([vars(outcome) | stamp for outcome in outcomes])})
         if not self.night.backfill:
             with self._one_at_a_time:
                 review_alerts(self.writer.store, self.night, findings)
         return outcomes
 
-    def _start(self, pending: Pending) -> Future[Analysis]:
+    def _analysed(self, changed: Sequence[Pending]) -> dict[str, Analysed | Exception]:
+        """One worker takes them all. Whatever it does not finish is tried alone, so a fault costs only its project."""
+        jobs, results = {}, dict[str, Analysed | Exception]()
+        for pending in changed:
+            try:
+                jobs[pending.project.name] = self._job(pending)
+            except Exception as error:
+                results[pending.project.name] = error
+        if len(jobs) > 1 and not (together := self._submit(jobs)).exception():
+            results |= self._staged(together.result())
+        for name, alone in {name: self._submit({name: jobs[name]}) for name in jobs if name not in results}.items():
+            try:
+                done = alone.result()
+            except Exception as error:
+                results[name] = error
+            else:
+                results |= self._staged(done)
+        return results
+
+    def _job(self, pending: Pending) -> Job:
         project, night = pending.project, self.night
-        try:
-            history = pending.history or load_history(self.writer.store, project.name)
-            earlier = Earlier(program_digest(), self._releases.get(project.name, {}))
-            job = Job(history, project.analysis, project.zone, pending.end, night.started_at, night.cut, earlier)
-            fitted = None
-            if self._split_by_model:
-                fitted = self._fit_in_shares(to_analyse(job.series(), job.settings, earlier), job.settings)
-            return self.workers.submit(analyse_job, job, fitted)
-        except Exception as error:
-            failed: Future[Analysis] = Future()
-            failed.set_exception(error)
-            return failed
+        history = pending.history or load_history(self.writer.store, project.name)
+        earlier = Earlier(program_digest(), self._releases.get(project.name, {}))
+        job = Job(history, project.analysis, project.zone, pending.end, night.started_at, night.cut, earlier)
+        if not self._split_by_model:
+            return job
+        return replace(job, fitted=self._fit_in_shares(to_analyse(job.series(), job.settings, earlier), job.settings))
+
+    def _submit(self, jobs: dict[str, Job]) -> Future[Done]:
+        return self.workers.submit(analyse_jobs, jobs, self.night.run_id, self.night.as_of)
+
+    def _staged(self, done: Done) -> dict[str, Analysed]:
+        self.writer.stage_encoded(done.files)
+        return done.projects
 
     def _fit_in_shares(self, all_series: Sequence[Series], settings: AnalysisSettings) -> list[list[Fit]]:
         """With fewer projects than workers, each worker fits a share of the models."""
@@ -161,27 +171,27 @@ class Work:
             fitted.append([by_name[name] for name in names])
         return fitted
 
-    def _finish(self, pending: Pending, job: Future[Analysis]) -> tuple[Outcome, Analysis | None]:
-        try:
-            analysis = job.result()
-        except Exception as error:
-            return _failed(pending.outcome, error), None
-        whole = analysis.tables["series"].slice(0, 1).to_pylist()[0] if analysis.tables else {}
-        failures = whole.get("failures", 0)
+    def _finding(self, pending: Pending, result: Analysed | Exception | None) -> Finding:
+        if result is None:
+            return Finding(pending.project, pending.outcome, None)
+        if isinstance(result, Exception):
+            return Finding(pending.project, _failed(pending.outcome, result), None)
+        failures = result.failures
         too_few = (
             f"{', '.join(pending.project.shown_sources)} has {counted(failures, 'failure')}, and an analysis needs "
             f"{FEWEST_FAILURES}. If you expected more, `srgm inspect` shows what was left out and why."
         )
-        return replace(
+        outcome = replace(
             pending.outcome,
             status="ok" if failures >= FEWEST_FAILURES else "too_few_failures",
             message=None if failures >= FEWEST_FAILURES else too_few,
             failures=failures,
-            observed_until=whole.get("observed_until") or (pending.end if isinstance(pending.end, datetime) else None),
+            observed_until=result.observed_until or (pending.end if isinstance(pending.end, datetime) else None),
             results_run_id=self.night.run_id,
             results_as_of=self.night.as_of,
             fingerprint=pending.fingerprint,
-        ), analysis
+        )
+        return Finding(pending.project, outcome, result.evidence)
 
 
 def _failed(outcome: Outcome, error: Exception) -> Outcome:

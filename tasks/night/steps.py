@@ -1,7 +1,6 @@
 """The steps of a night, as Prefect tasks."""
 
 import logging
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from queue import SimpleQueue
@@ -133,7 +132,7 @@ def heartbeat(summary: Summary) -> Summary:
 def ingest_and_analyse(work: Work, projects: Sequence[Project]) -> list[Outcome]:
     """Each batch is read while earlier ones are analysed. Few are under way at once, which keeps memory flat."""
     batches, outcomes = in_batches(projects), list[Outcome]()
-    most_under_way = max(3, math.ceil(2 * work.workers.size / len(batches[0])))
+    most_under_way = max(3, 2 * work.workers.size)
     under_way, finished = set[PrefectFuture[Any]](), SimpleQueue[PrefectFuture[Any]]()
     with progress("Analysing projects", len(projects)) as advance, work.reader.ahead(batches) as as_they_are_ready:
 

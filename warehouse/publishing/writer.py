@@ -21,6 +21,7 @@ from warehouse.publishing.manifest import MANIFEST, Manifest, check_files, read_
 from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
 from warehouse.publishing.renewal import Renewal, Run, ShareOut, renew, scratch, with_events
 from warehouse.publishing.reports import refresh_reports
+from warehouse.publishing.staged import encoded
 from warehouse.publishing.upgrade import upgraded
 from warehouse.store.database import Store
 from warehouse.store.migrations import FORMAT
@@ -29,7 +30,6 @@ from warehouse.tables.events import EVENTS
 from warehouse.tables.runs import PROJECT_RUNS
 
 STAGING = "srgm-staging"  # it is deleted whole, so its name must be no folder of the user's
-STAGED_GROUP_ROWS = 10_000  # about a part, so that writing one skips the rest of its batch
 
 
 class Writer:
@@ -47,17 +47,12 @@ class Writer:
 
     def stage(self, results: Mapping[str, pa.Table]) -> None:
         """Put rows on disk for the next `publish`. Safe from several threads."""
-        for name, rows in results.items():
-            if rows.num_rows:
-                (self._staging / name).mkdir(parents=True, exist_ok=True)
-                pq.write_table(
-                    rows,
-                    self._staging / name / f"{uuid.uuid4().hex}.parquet",
-                    row_group_size=STAGED_GROUP_ROWS,
-                    use_dictionary=[field.name for field in rows.schema if field.type == pa.string()],
-                    compression="zstd",
-                    write_statistics=["project"],
-                )
+        self.stage_encoded({name: encoded(rows) for name, rows in results.items() if rows.num_rows})
+
+    def stage_encoded(self, files: Mapping[str, pa.Buffer]) -> None:
+        for name, content in files.items():
+            (self._staging / name).mkdir(parents=True, exist_ok=True)
+            (self._staging / name / f"{uuid.uuid4().hex}.parquet").write_bytes(content)
 
     def take_in_inbox(self) -> None:
         """Store the rows that wait in the inbox, for the next `publish`."""
