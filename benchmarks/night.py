@@ -69,9 +69,20 @@ def scale(folder: Path, server: Server, count: int, *, compared: bool) -> Iterat
     show("a night on which all changed, s", later.seconds)
     yield show("its peak memory, GB", later.memory / 1e9, 2)
     if compared:
-        released = night(write_portfolio(folder / "then", count).parent, server, first_release(folder / "source"))
-        show(f"the first night by {FIRST_RELEASE}, s", released.seconds)
-        yield show("the first night / that", first.seconds / released.seconds, 0.8)
+        yield beside_first_release(folder, server, count)
+
+
+def beside_first_release(folder: Path, server: Server, count: int) -> bool:
+    """In turns, so that a drift in the machine's speed hits both."""
+    home, programs = write_portfolio(folder / "turns", count).parent, (ROOT, first_release(folder / "source"))
+
+    def first_night(program: Path) -> float:
+        shutil.rmtree(home / "store", ignore_errors=True)
+        return night(home, server, program).seconds
+
+    turns = [[*map(first_night, programs)] for _ in range(REPEATS)]
+    show(f"the first night by {FIRST_RELEASE}, s", statistics.median(released for _, released in turns))
+    return show("the first night / that", statistics.median(today / released for today, released in turns), 0.8)
 
 
 def first_release(source: Path) -> Path:
