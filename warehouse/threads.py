@@ -13,9 +13,13 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+def usable_threads() -> int:
+    return min(os.cpu_count() or 1, MOST_THREADS)
+
+
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """As `map`, with results and errors in order. Only a few items are taken ahead, so they may be large."""
-    threads = min(os.cpu_count() or 1, MOST_THREADS)
+    threads = usable_threads()
     with ThreadPoolExecutor(threads) as pool:
         begun: deque[Future[Result]] = deque()
         for item in items:

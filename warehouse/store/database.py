@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from warehouse.engine import Connection, connect
 from warehouse.store.migrations import FORMAT, migrate
+from warehouse.threads import MANY_ROWS, usable_threads
 
 # DuckDB inserts in order on a second thread only if a quarter of this is well over 4 MiB for each column of `events`.
 MEMORY_LIMIT = "640MB"
@@ -20,7 +21,7 @@ class Store:
     """Holds the STATE and PRIVATE tables. Safe to share between threads. With no path it lives in memory."""
 
     def __init__(self, path: Path | None = None) -> None:
-        self._db = connect(path, memory_limit=MEMORY_LIMIT)
+        self._db = connect(path, memory_limit=MEMORY_LIMIT, threads="1", checkpoint_threshold="64MB")
         self._writing = threading.RLock()
         try:
             with self.transaction() as db:
@@ -52,6 +53,22 @@ class Store:
             for name in changed:
                 db.execute("insert or replace into revisions values (?, ?)", [name, uuid.uuid4().hex])
             db.commit()
+
+    @contextmanager
+    def on_all_cores(self, rows: int) -> Iterator[None]:
+        """For work on about so many rows. On few, DuckDB's threads double the cost and save no time."""
+        if rows < MANY_ROWS:
+            yield
+            return
+        self._set_threads(usable_threads())
+        try:
+            yield
+        finally:
+            self._set_threads(1)
+
+    def _set_threads(self, count: int) -> None:
+        with self._db.cursor() as db:
+            db.execute(f"set threads = {count}")
 
     def revisions(self) -> dict[str, str]:
         """For each table that was ever written, a token that changes with every write."""

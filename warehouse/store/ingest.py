@@ -69,8 +69,9 @@ def ingest(
         now = merge.now
         if merge.is_needed:
             stored = in_store(store, project, before.stored_at) if merge.adds_to_stored else None
-            merged = merge_files(merge, stored, read_ahead)
-            with store.transaction(EVENTS.name) as db:
+            with store.on_all_cores(before.issues):
+                merged = merge_files(merge, stored, read_ahead)
+            with store.on_all_cores(len(merged.rows)), store.transaction(EVENTS.name) as db:
                 now = write_events(db, {project: (merged.rows, merged.memory)})[project]
         elif now != before:
             with store.transaction() as db:
