@@ -45,12 +45,13 @@ def run_and_summarise(
     with unwinding_on_sigterm() as get_ready:
         from flows.hosting.preflight import checked_portfolio
         from flows.hosting.session import prefect_session
+        from tasks.night.resources import workers_starting
         from tasks.night.watch import watched
 
         with watched(config, as_of, send_alerts=send_alerts, whole=not projects):
             get_ready()
             portfolio = checked_portfolio(config, projects, send_alerts=send_alerts)
-            with prefect_session(portfolio, verbose=verbose) as server_stays:
+            with workers_starting(portfolio), prefect_session(portfolio, verbose=verbose) as server_stays:
                 from flows.hosting.client import run_night
 
                 summary = run_night(config, as_of, projects, send_alerts=send_alerts)

@@ -17,6 +17,7 @@ from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
+from tasks.report.overview import Reported
 from tasks.state import Summary
 from tasks.wording.nights import lost_server
 from warehouse.errors import NightError
@@ -60,7 +61,7 @@ def run_night(
     *,
     send_alerts: bool = True,
     backfill: bool = False,
-) -> Summary:
+) -> Reported:
     """Run the flow, and wait until the server has recorded its task runs."""
     from flows.nightly import nightly
     from tasks.night.steps import result_of
@@ -69,7 +70,7 @@ def run_night(
         state = nightly(str(config.resolve()), as_of, list(projects), send_alerts, backfill, return_state=True)
     except httpx.HTTPError as error:
         raise NightError(lost_server(error)) from None
-    summary: Summary = result_of(state)
+    summary: Reported = result_of(state)
     _wait_for_task_runs(summary)
     return summary
 

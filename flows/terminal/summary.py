@@ -10,11 +10,10 @@ from rich.table import Table
 from rich.text import Text
 
 from flows.terminal.output import console, printable
-from tasks.report.overview import Overview, project_cells, read_overview, subject_of
+from tasks.report.overview import Overview, Reported, project_cells, subject_of
 from tasks.settings.alerts import WORSENINGS
 from tasks.state import Summary
 from tasks.wording.numbers import counted
-from warehouse.publishing.reports import open_reports
 from warehouse.tables.definition import WHOLE_PROJECT
 
 MOST_PROJECTS = 15
@@ -23,10 +22,8 @@ _STYLES = dict.fromkeys((*WORSENINGS, "failed"), "bold red") | dict.fromkeys(("s
 _GATE_STYLES = {"go": "green", "stop": "yellow", "cannot tell": ""}
 
 
-def print_summary(summary: Summary, config: Path, page: str | None) -> None:
-    with open_reports(summary.night.portfolio.folder) as db:
-        overview = read_overview(db, summary)
-    out = console()
+def print_summary(summary: Reported, config: Path, page: str | None) -> None:
+    out, overview = console(), summary.overview
     out.print(Text.assemble((overview.title, "bold"), ". ", printable(overview.counts)))
     if overview.projects:
         _print_projects(out, overview)

@@ -20,7 +20,7 @@ from tasks.notify.heartbeat import send_heartbeat
 from tasks.progress import progress
 from tasks.report import write_report
 from tasks.report.artifacts import create_artifacts
-from tasks.report.overview import alerts_in_brief
+from tasks.report.overview import Reported, alerts_in_brief
 from tasks.settings.portfolio import Project
 from tasks.state import Outcome, Summary
 from tasks.wording.numbers import counted, listed
@@ -100,10 +100,10 @@ def notify(work: Work) -> State[Delivery]:
 
 
 @task(name="report", task_run_name="report", **_PLAIN)
-def report(work: Work, outcomes: Sequence[Outcome], delivery: Delivery) -> State[Summary]:
+def report(work: Work, outcomes: Sequence[Outcome], delivery: Delivery) -> State[Reported]:
     """Write the HTML report, and the artifacts of the Prefect UI."""
     work.count_task_run()
-    summary = Summary(work.night, tuple(outcomes), delivery.problems, task_runs=work.task_runs, removed=work.removed)
+    summary = Reported(work.night, tuple(outcomes), delivery.problems, task_runs=work.task_runs, removed=work.removed)
     summary = replace(summary, notes=tuple(work.hints.values()))
     fault = None
     if not work.night.backfill:

@@ -13,7 +13,7 @@ from prefect.artifacts import create_markdown_artifact
 from tasks.alerts.alert import Alert
 from tasks.notify.links import linked_issues, page_url
 from tasks.notify.markup import safe_address
-from tasks.report.overview import Overview, OverviewRow, project_cells, read_overview, subject_of
+from tasks.report.overview import Overview, OverviewRow, Reported, project_cells, subject_of
 from tasks.state import Summary
 from tasks.wording.alerts import acknowledgement, issues_heading
 from warehouse.engine import Connection
@@ -66,12 +66,11 @@ def artifact_key(project: str) -> str:
     return "-".join(filter(None, ["project", slug, digest]))
 
 
-def create_artifacts(summary: Summary) -> None:
+def create_artifacts(summary: Reported) -> None:
+    overview = summary.overview
+    alerting = overview.needing_attention[:MOST_PROJECT_ARTIFACTS]
     with open_reports(summary.night.portfolio.folder) as db:
-        overview = read_overview(db, summary)
-        alerting = overview.needing_attention[:MOST_PROJECT_ARTIFACTS]
-        names = [row["project"] for row in alerting]
-        charts = _charts(db, names)
+        charts = _charts(db, [row["project"] for row in alerting])
     for row in reversed(alerting):  # the UI lists the newest first
         page = "\n\n".join(_project_page(row, charts[row["project"]], overview, summary.night.portfolio.report_url))
         create_markdown_artifact(page, artifact_key(row["project"]), plain(f"{row['project']}: {row['health']}"))

@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from tasks.notify.delivery import Delivery
 from tasks.report.open_alerts import OpenAlerts, read_open_alerts
 from tasks.state import Summary
 from tasks.wording.numbers import counted, listed
 from warehouse.engine import Connection
+from warehouse.publishing.reports import open_reports
 from warehouse.tables.definition import WHOLE_PROJECT
 from warehouse.views.portfolio import PortfolioRow
 from warehouse.views.verdicts import VerdictRow
@@ -80,7 +82,16 @@ class Overview:
         return notes
 
 
-def read_overview(db: Connection, summary: Summary) -> Overview:
+class Reported(Summary):
+    """A night's summary, with what the artifacts and the terminal both show of its tables."""
+
+    @cached_property
+    def overview(self) -> Overview:
+        with open_reports(self.night.portfolio.folder) as db:
+            return _overview(db, self)
+
+
+def _overview(db: Connection, summary: Summary) -> Overview:
     night, total = summary.night, counted(len(summary.outcomes), "project")
     if night.backfill:
         counts = f"{summary.analysed:,} stored in the history. Nothing was sent, and the latest results stand."

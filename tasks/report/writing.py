@@ -86,7 +86,9 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
         name: {release for release, key in its.items() if name in before and before[name].retired.get(release) == key}
         for name, its in retired.items()
     }
-    for drawn in _draw(report.parent, db, changed, standing, workers):
+    drawing = _draw(report.parent, db, changed, standing, workers)
+    alerts, overall = read_open_alerts(db), read_overall(db)  # while the workers draw
+    for drawn in drawing:
         for name, page in drawn.pages.items():
             _replace(pages / name, page)
         project = drawn.project
@@ -95,9 +97,9 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
             memory[project] = Remembered(keys[project], its_pages, drawn.glance, retired[project])
         else:
             memory[project] = Remembered("", its_pages, drawn.glance, {})
-    alerts, glances = read_open_alerts(db), {name: each.glance for name, each in memory.items()}
+    glances = {name: each.glance for name, each in memory.items()}
     _replace(report / "assets" / "night.js", night_script(projects, run, alerts))
-    _replace(report / "index.html", portfolio_page(projects, glances, run, alerts, read_overall(db)))
+    _replace(report / "index.html", portfolio_page(projects, glances, run, alerts, overall))
     _remember(report, memory)
     for name in present.difference(*(each.pages for each in memory.values())):
         if name.endswith((".html", ".draft")):

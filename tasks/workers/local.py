@@ -70,7 +70,7 @@ def _prepare_worker() -> None:
 
 
 class LocalWorkers:
-    """Processes on this machine, started with the first job."""
+    """Processes on this machine, started with the first job at the latest."""
 
     def __init__(self, size: int, deadline_seconds: float) -> None:
         self.size = size
@@ -79,9 +79,12 @@ class LocalWorkers:
         os.environ["PYTHONSAFEPATH"] = "1"  # a `tasks.py` in the working folder must not shadow this package
         self._pool = ProcessPool(size, initializer=_prepare_worker, context=multiprocessing.get_context("spawn"))
 
-    def submit(self, function: Callable[..., Result], /, *arguments: Any) -> Future[Result]:
-        if not self._pool.active:
+    def start(self) -> None:
+        if not self._pool.active:  # asking starts a new pool
             raise NightError(STOPPED)
+
+    def submit(self, function: Callable[..., Result], /, *arguments: Any) -> Future[Result]:
+        self.start()
         outcome: Future[Result] = Future()
         self._waiting.add(outcome)
         outcome.add_done_callback(self._waiting.discard)

@@ -17,8 +17,9 @@ from flows.demo.sample import write_demo
 from flows.terminal import summary as terminal
 from tasks.notify.pages import page_name
 from tasks.report import artifacts, write_report
+from tasks.report.overview import Reported
 from tasks.settings.file import load_portfolio
-from tasks.state import Night, Summary
+from tasks.state import Night
 from tasks.wording.dates import with_days
 from tasks.wording.numbers import about
 from tests.samples import FEW_MODELS
@@ -60,7 +61,7 @@ def screens_agree(prefect_api, monkeypatch, capsys):
         outcomes, portfolio = quick_night(config, as_of)[0], load_portfolio(config)
         [run] = query(config, "from latest_runs")
         night = Night(run["run_id"], run["started_at"], as_of, as_of, False, False, portfolio)
-        summary, report = Summary(night, tuple(outcomes.values()), ()), write_report(portfolio.folder).parent
+        summary, report = Reported(night, tuple(outcomes.values()), ()), write_report(portfolio.folder).parent
         with temporary_settings({PREFECT_API_URL: prefect_api}):
             artifacts.create_artifacts(summary)
         artifact = httpx.get(f"{prefect_api}/artifacts/{made['night-summary']}").json()["data"]

@@ -13,10 +13,12 @@ from warehouse.tables.events import EVENTS
 from warehouse.tables.releases import KEPT_WHEN_RETIRED, RELEASE_STAGES
 
 EVENT_BYTES = 12  # about what a row of `events` takes in Parquet
+SHARES = 6
 
 
 Files = dict[str, list[str]]  # as in the manifest
-ShareOut = Callable[[Callable[["Renewal"], Files], Sequence["Renewal"]], Iterable[Files]]  # like `map`
+Share = Sequence["Renewal"]
+ShareOut = Callable[[Callable[[Share], Files], Sequence[Share]], Iterable[Files]]  # like `map`
 
 
 def scratch(staging: Path, threads: int = 2) -> Connection:
@@ -84,10 +86,14 @@ class Renewal:
         return in_parts(old, renewed, staged.sizes(), write)
 
 
-def renew(renewal: Renewal) -> Files:
-    """In a process of its own."""
-    with scratch(renewal.run.staging, threads=1) as db:
-        return renewal.files(db)
+def renewed_by(share_out: ShareOut, renewals: Sequence[Renewal]) -> Iterable[Files]:
+    """Several tables go together, since most take less time to write than DuckDB takes to open."""
+    return share_out(_renew, [renewals[first::SHARES] for first in range(SHARES)])
+
+
+def _renew(renewals: Share) -> Files:
+    with scratch(renewals[0].run.staging, threads=1) as db:
+        return {name: files for renewal in renewals for name, files in renewal.files(db).items()}
 
 
 def with_events(store: Connection, parquet: ParquetFiles, files: Sequence[str]) -> list[str]:

@@ -19,7 +19,7 @@ from warehouse.publishing.inbox import INBOX, Letter, read_letters, take_in
 from warehouse.publishing.lock import writer_lock
 from warehouse.publishing.manifest import MANIFEST, Manifest, check_files, read_manifest, write_manifest
 from warehouse.publishing.recovery import EVENT_STORE, check_readable, explain_store_fault, open_store
-from warehouse.publishing.renewal import Renewal, Run, ShareOut, renew, scratch, with_events
+from warehouse.publishing.renewal import Renewal, Run, ShareOut, renewed_by, scratch, with_events
 from warehouse.publishing.reports import refresh_reports
 from warehouse.publishing.staged import encoded
 from warehouse.publishing.upgrade import upgraded
@@ -81,7 +81,7 @@ class Writer:
             if table.keeps is not Keeps.STATE
         ]
         with scratch(self._staging) as db:
-            results = share_out(renew, renewals) if share_out else (each.files(db) for each in renewals)
+            results = renewed_by(share_out, renewals) if share_out else (each.files(db) for each in renewals)
             migrated = revisions.get(FORMAT) != self.manifest.revisions.get(FORMAT)
             for table in tables.PUBLISHED:
                 if table.keeps is Keeps.STATE and revisions.get(table.name) != self.manifest.revisions.get(table.name):
