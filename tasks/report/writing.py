@@ -16,7 +16,7 @@ from filelock import FileLock, Timeout
 from tasks.notify.pages import page_name
 from tasks.report.open_alerts import read_open_alerts
 from tasks.report.portfolio_page import night_script, portfolio_page
-from tasks.report.project_pages import Drawn, Glance, draw_batch, shown_facts
+from tasks.report.project_pages import Glance, draw_batch, shown_facts
 from tasks.report.reading import (
     ProjectRow,
     Standing,
@@ -46,6 +46,16 @@ class Remembered:
     pages: list[str]
     glance: Glance
     retired: dict[str, str]  # each retired release, with a hash like `key`
+
+
+@dataclass(frozen=True)
+class Written:
+    """A project's `Drawn`, once its pages are on disk."""
+
+    project: str
+    pages: list[str]
+    glance: Glance
+    whole: bool
 
 
 def write_report(folder: Path, workers: Workers | None = None) -> Path:
@@ -86,11 +96,9 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
         name: {release for release, key in its.items() if name in before and before[name].retired.get(release) == key}
         for name, its in retired.items()
     }
-    drawing = _draw(report.parent, db, changed, standing, workers)
+    drawing = _draw(report, db, changed, standing, workers)
     alerts, overall = read_open_alerts(db), read_overall(db)  # while the workers draw
     for drawn in drawing:
-        for name, page in drawn.pages.items():
-            _replace(pages / name, page)
         project = drawn.project
         its_pages = [*drawn.pages, *(page_name(project, release) for release in standing[project])]
         if drawn.whole:
@@ -107,22 +115,29 @@ def _update(report: Path, db: Connection, workers: Workers | None) -> None:
 
 
 def _draw(
-    folder: Path, db: Connection, projects: Sequence[ProjectRow], standing: Standing, workers: Workers | None
-) -> Iterator[Drawn]:
+    report: Path, db: Connection, projects: Sequence[ProjectRow], standing: Standing, workers: Workers | None
+) -> Iterator[Written]:
     jobs = [
-        (folder, batch, {row["project"]: standing[row["project"]] for row in batch}) for batch in in_batches(projects)
+        (report, batch, {row["project"]: standing[row["project"]] for row in batch}) for batch in in_batches(projects)
     ]
     if workers and workers.size > 1 and len(jobs) > 1:
         return chain.from_iterable(shared_out(workers, _draw_elsewhere, jobs))
-    return chain.from_iterable(draw_batch(read_batch(db, batch, theirs)) for _, batch, theirs in jobs)
+    return chain.from_iterable(_write_pages(db, *job) for job in jobs)
 
 
-def _draw_elsewhere(job: tuple[Path, Sequence[ProjectRow], Standing]) -> list[Drawn]:
+def _draw_elsewhere(job: tuple[Path, Sequence[ProjectRow], Standing]) -> list[Written]:
     """Only a night has workers, and it holds the writer's lock, so they all read the same commit."""
-    folder, projects, standing = job
-    with open_reports(folder) as db:
+    with open_reports(job[0].parent) as db:
         db.execute("set threads = 1")
-        return draw_batch(read_batch(db, projects, standing))
+        return _write_pages(db, *job)
+
+
+def _write_pages(db: Connection, report: Path, projects: Sequence[ProjectRow], standing: Standing) -> list[Written]:
+    batch = draw_batch(read_batch(db, projects, standing))
+    for drawn in batch:
+        for name, page in drawn.pages.items():
+            _replace(report / "projects" / name, page)
+    return [Written(drawn.project, [*drawn.pages], drawn.glance, drawn.whole) for drawn in batch]
 
 
 @cache
