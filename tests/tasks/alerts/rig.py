@@ -5,6 +5,8 @@ import uuid
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from tasks.night.batches import Work
 from tasks.notify.delivery import deliver
@@ -40,6 +42,9 @@ class Unpublished:
 
     def stage(self, results):
         self.latest |= {f"latest_{name}": rows for name, rows in results.items()}
+
+    def stage_encoded(self, files):
+        self.stage({name: pq.ParquetFile(pa.BufferReader(content)).read() for name, content in files.items()})
 
     def night(self, config, as_of, send_alerts=True):
         portfolio = load_portfolio(config)
