@@ -42,8 +42,9 @@ class Writer:
 
     def published(self, name: str) -> pa.Table | None:
         """A published table or `latest_` table, whole."""
-        files = self.manifest.tables.get(name)
-        return pa.concat_tables(pq.ParquetFile(self.folder / file).read() for file in files) if files else None
+        parts = [pq.ParquetFile(self.folder / file).read() for file in self.manifest.tables.get(name, ())]
+        # DuckDB marks a column as never null in some parts only.
+        return pa.concat_tables(parts, promote_options="default") if parts else None
 
     def stage(self, results: Mapping[str, pa.Table]) -> None:
         """Put rows on disk for the next `publish`. Safe from several threads."""

@@ -1,5 +1,6 @@
 import random
 
+import pyarrow.parquet as pq
 import pytest
 
 from warehouse.publishing import parts
@@ -53,3 +54,14 @@ def test_a_night_writes_only_the_part_of_the_project_that_changed(tmp_path):
         for table in ("observations", "events"):
             assert len(before[table]) >= parts.MOST_PARTS
             assert len({*before[table]} - {*writer.manifest.tables[table]}) == 1
+
+
+def test_a_table_is_read_whole_though_duckdb_marks_a_column_as_never_null_in_some_parts(tmp_path):
+    with open_writer(tmp_path) as writer:
+        publish(writer, 1, {"a": 500, "b": 500})
+        first, _ = (tmp_path / file for file in writer.manifest.tables[OBSERVATIONS.name])
+        rows = pq.read_table(first)
+        place = rows.schema.get_field_index("project")
+        field = rows.schema.field(place)
+        pq.write_table(rows.set_column(place, field.with_nullable(not field.nullable), rows["project"]), first)
+        assert writer.published(OBSERVATIONS.name)["project"].to_pylist() == ["a"] * 500 + ["b"] * 500
