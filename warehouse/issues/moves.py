@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from warehouse.coded import Coded
+from warehouse.exports.fields.cells import text_buffer
 from warehouse.exports.fields.instants import MISSING, SECOND
 from warehouse.exports.fields.limits import release_memory
 from warehouse.exports.fields.trackers import MOVED
@@ -77,8 +78,7 @@ def end_differently(texts: pa.Array) -> bool:
     """Whether no two share their last eight bytes. It shows most ids to be distinct, far quicker than `codes_of`."""
     if len(texts) < 2:
         return True
-    _, offsets, data = texts.buffers()
-    bounds = np.frombuffer(offsets, np.int32, len(texts) + 1, texts.offset * 4)
+    data, bounds = text_buffer(texts)
     padded = np.concatenate([np.zeros(8, np.uint8), np.frombuffer(data, np.uint8)])
     before = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))  # the eight bytes before each position
     foreign_bits = 8 * np.maximum(8 - np.diff(bounds), 0).astype(np.uint8)  # those in front of a shorter text

@@ -35,13 +35,18 @@ class Cells:
         return ExportError(f"{self.place(index)}: {problem}")
 
 
+def text_buffer(texts: pa.Array) -> tuple[pa.Buffer, NDArray[np.int32]]:
+    """The bytes that hold a column, uncopied, and where in them each text begins and the last one ends."""
+    _, offsets, data = texts.buffers()
+    return data, np.frombuffer(offsets, np.int32, len(texts) + 1, texts.offset * 4)
+
+
 def all_text(texts: pa.Array) -> bytes:
     """A column's bytes end to end. One look at them is far quicker than a pattern on each cell."""
-    _, offsets, data = texts.buffers()
-    if not (len(texts) and data):
+    if not len(texts):
         return b""
-    first, last = np.frombuffer(offsets, np.int32)[[texts.offset, texts.offset + len(texts)]]
-    return bytes(data[first:last].to_pybytes())
+    data, bounds = text_buffer(texts)
+    return bytes(data[bounds[0] : bounds[-1]]) if data else b""
 
 
 def check_row_count(rows: int) -> None:

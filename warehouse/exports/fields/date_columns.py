@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from warehouse.coded import Coded
-from warehouse.exports.fields.cells import Cells
+from warehouse.exports.fields.cells import Cells, text_buffer
 from warehouse.exports.fields.date_text import AM, NO_ZONE, ORDERS, PM, UNREAD, Clock, Day, parse_clock, parse_day
 from warehouse.exports.fields.instants import DAY, HOUR, MISSING, SECOND, Instants
 from warehouse.settings import SourceSettings
@@ -98,8 +98,7 @@ def _with_year_before_clock(texts: pa.Array) -> pa.Array:
 
 def _split_before_hour(texts: pa.Array) -> tuple[Coded, Coded]:
     """The halves are a new view of the column's bytes, with one more boundary in each text: nothing is copied."""
-    _, offset_buffer, data = texts.buffers()
-    bounds = np.frombuffer(offset_buffer, np.int32, len(texts) + 1, texts.offset * 4)
+    data, bounds = text_buffer(texts)
     colon = pc.find_substring(texts, ":").to_numpy()
     timed = np.flatnonzero(colon >= 2)
     cuts = np.repeat(bounds, 2)[1:]  # a text with no clock is cut at its end
